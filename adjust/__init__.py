@@ -1,0 +1,8 @@
+"""An event and market data to an Adjustment with its workings. No I/O."""
+
+from .audit import audit, isin_is_valid
+from .calculate import calculate
+from .calendar import with_last_cum_day
+from .check import check, ratio_gap
+
+__all__ = ["audit", "calculate", "check", "isin_is_valid", "ratio_gap", "with_last_cum_day"]

@@ -1,0 +1,145 @@
+"""Every doubt that an event raises by itself, however it was read, merged or typed."""
+
+from collections.abc import Iterator
+
+from stdnum import isin
+
+from ..model import OFFERS, SIDE_ACTIONS, Event, ExdateError, Finding
+from .calendar import HOME_MARKETS, YEARS, calendar_of, is_open, last_cum_day
+from .check import check
+from .formula import formula_findings
+from .ratio import SHARE_ACTIONS
+
+
+def audit(event: Event) -> list[Finding]:
+    return [*_gaps(event), *_isins(event), *_dates(event), *_sense(event), *formula_findings(event), *_figures(event)]
+
+
+def _missing(field: str, what: str) -> Finding:
+    return Finding(code="missing_term", field=field, message=f"No {what} was found. Enter it from the notice.")
+
+
+def _gaps(event: Event) -> Iterator[Finding]:
+    terms, actions = event.terms, set(event.actions)
+    for field, what in (("company", "company"), ("exchange", "exchange (Eurex or Euronext)"), ("actions", "action")):
+        if not getattr(event, field):
+            yield _missing(field, what)
+    amounts = (terms.special_dividend, terms.ordinary_dividend, terms.capital_repayment, terms.subscription_price)
+    if (any(amounts) or terms.cash_per_share) and not terms.currency:
+        yield _missing("terms.currency", "currency for the amounts")
+    if event.stage == "cancellation":
+        return
+    if event.issue_date and not event.effective_date and event.method in ("ratio", "basket"):
+        yield _missing("effective_date", "effective date")
+    if actions and event.method is None:
+        yield _missing("method", "adjustment method")
+    if event.method == "basket" and len(event.basket) < (2 if "demerger" in actions else 1):
+        yield _missing("basket", "complete list of the basket's parts")
+    if event.published.ratio:
+        return
+    shares = terms.old_shares and terms.new_shares
+    for name in ("special_dividend", "capital_repayment"):
+        in_kind = shares and not actions & SHARE_ACTIONS
+        if name in actions and getattr(terms, name) is None and not in_kind:
+            yield _missing(f"terms.{name}", f"amount of the {name.replace('_', ' ')}")
+    if "rights_issue" in actions and terms.subscription_price is None:
+        yield _missing("terms.subscription_price", "subscription price")
+    if not shares and (actions & (SHARE_ACTIONS - OFFERS) or (actions & OFFERS and event.method == "ratio")):
+        yield _missing("terms.new_shares", "number of new shares for old")
+    elif actions & OFFERS and not shares and terms.cash_per_share is None:
+        yield _missing("terms.cash_per_share", "offer price or share ratio")
+    if not actions - SIDE_ACTIONS:
+        if "name_change" in actions and not (terms.new_name or any(p.new_name for p in event.products)):
+            yield _missing("terms.new_name", "new name")
+        if "isin_change" in actions and not terms.new_isin:
+            yield _missing("terms.new_isin", "new ISIN")
+        if event.method == "ratio":
+            yield _missing("published.ratio", "ratio, or term that it follows from,")
+
+
+def isin_is_valid(code: str) -> bool:
+    """Eurex's own XC numbers have a check digit too, so the country is not tested."""
+    shaped = len(code) == 12 and code.isascii() and code.isalnum() and code[:2].isalpha() and code == code.upper()
+    return shaped and isin.calc_check_digit(code[:11]) == code[11]
+
+
+def _isins(event: Event) -> Iterator[Finding]:
+    holders = [("", event), ("terms.", event.terms)]
+    holders += [(f"products.{product.code}.", product) for product in event.products]
+    holders += [(f"basket.{index}.", part) for index, part in enumerate(event.basket)]
+    for prefix, holder in holders:
+        for name, code in holder:
+            if name.endswith("isin") and code and not isin_is_valid(code):
+                yield Finding(code="isin_check_digit", field=prefix + name, message=f"{code} fails its check digit.")
+    underlyings = {p.underlying_isin for p in event.products if p.underlying_isin and p.kind != "dividend_future"}
+    if event.isin and underlyings and event.isin not in underlyings:
+        message = f"The share's ISIN is {event.isin}, but the product table has {', '.join(sorted(underlyings))}."
+        yield Finding(code="conflict", field="isin", message=message)
+
+
+def _dates(event: Event) -> Iterator[Finding]:
+    issued, cum, effective = event.issue_date, event.last_cum_date, event.effective_date
+    if effective is None:
+        return
+    calendar, expected = calendar_of(event), last_cum_day(event)
+    same_day = event.market == "milan" and cum == effective  # Milan may date an adjustment to the evening it is made.
+    fault = None
+    if effective.year not in YEARS:
+        fault = "effective_date", f"The effective date {effective} is outside the years {YEARS[0]} to {YEARS[-1]}."
+    elif issued and issued > effective and event.stage not in ("cancellation", "final"):
+        fault = "effective_date", f"The notice was issued on {issued}, after its effective date {effective}."
+    elif issued and not -10 <= (effective - issued).days <= 550 and event.stage != "cancellation":
+        fault = "effective_date", f"The effective date {effective} is far from the issue date {issued}."
+    elif calendar and not is_open(calendar, effective):
+        fault = "effective_date", f"The effective date {effective} is no trading day."
+    elif cum and not same_day and (cum >= effective or (expected and cum != expected)):
+        calendar_says = f"; the exchange's calendar gives {expected}" if expected else ""
+        fault = (
+            "last_cum_date",
+            f"The last cum day {cum} does not lead to the effective date {effective}{calendar_says}.",
+        )
+    elif cum and (home := HOME_MARKETS.get((event.isin or "")[:2])) and not is_open(home, cum):
+        fault = "last_cum_date", f"The share's home market ({home}) is closed on {cum}: check which close counts."
+    if fault:
+        yield Finding(code="dates_out_of_order", field=fault[0], message=fault[1])
+
+
+def _sense(event: Event) -> Iterator[Finding]:
+    terms, actions = event.terms, set(event.actions)
+    old, new = terms.old_shares, terms.new_shares
+    faults: list[tuple[str, str]] = []
+    if old and new and (("stock_split" in actions and new <= old) or ("reverse_split" in actions and new >= old)):
+        faults.append(("terms.new_shares", f"{old:f} shares becoming {new:f} does not fit the kind of split."))
+    if len({"merger" if action in OFFERS else action for action in actions & SHARE_ACTIONS}) > 1:
+        faults.append(("actions", "The notice combines several share ratios; the terms hold only one."))
+    if "other" in actions:
+        faults.append(("actions", "The kind of corporate action was not recognised."))
+    if old and new and "demerger" in actions and len(event.basket) > 1:
+        own = event.basket[0].weight
+        if not any(abs(part.weight / own - new / old) * 10**4 < 1 for part in event.basket[1:]):
+            faults.append(("basket", f"No part of the basket has the weight that {new:f} for {old:f} gives."))
+    for field, message in faults:
+        yield Finding(code="conflict", field=field, message=message)
+
+
+def _figures(event: Event) -> Iterator[Finding]:
+    try:
+        result = check(event)
+    except ExdateError as error:
+        yield Finding(code="impossible_terms", field="published.cum_price", message=f"Impossible figures: {error}.")
+        return
+    for difference in result.differences[:10]:
+        if difference.field == "published.ratio":
+            message = " ".join(
+                (
+                    f"The published ratio {difference.published:f} does not follow from the terms, which give {difference.calculated:f}.",
+                    *result.hints,
+                )
+            )
+            yield Finding(code="ratio_mismatch", field=difference.field, message=message)
+        else:
+            yield Finding(code="figure_mismatch", field=difference.field, message=f"{difference}.")
+    if (more := len(result.differences) - 10) > 0:
+        yield Finding(
+            code="figure_mismatch", field="published", message=f"{more} more figures differ; `exdate check` lists all."
+        )

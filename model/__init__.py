@@ -1,0 +1,55 @@
+"""The frozen types that the stages hand to each other."""
+
+from .adjustment import AdjustedSeries, Adjustment, Check, Deliverable, Difference, Need, Rule
+from .base import ExdateError, Frozen, explain
+from .document import Box, Document, Span
+from .event import (
+    OFFERS,
+    SIDE_ACTIONS,
+    SPLITS,
+    Arrangement,
+    BasketPart,
+    Event,
+    FxRate,
+    Product,
+    Published,
+    Terms,
+)
+from .extraction import Evidence, Extraction, Finding
+from .formula import Formula
+from .market import OPTION_KINDS, Close, Dividend, Inputs, Series
+
+__all__ = [
+    "OFFERS",
+    "OPTION_KINDS",
+    "SIDE_ACTIONS",
+    "SPLITS",
+    "AdjustedSeries",
+    "Adjustment",
+    "Arrangement",
+    "BasketPart",
+    "Box",
+    "Check",
+    "Close",
+    "Deliverable",
+    "Difference",
+    "Dividend",
+    "Document",
+    "Event",
+    "Evidence",
+    "ExdateError",
+    "Extraction",
+    "Finding",
+    "Formula",
+    "Frozen",
+    "FxRate",
+    "Inputs",
+    "Need",
+    "Product",
+    "Published",
+    "Rule",
+    "Series",
+    "Span",
+    "Terms",
+    "explain",
+]

@@ -1,0 +1,105 @@
+"""What a calculation gives, with its workings."""
+
+from typing import Literal
+
+from .base import Amount, Frozen
+from .event import BasketPart, Method
+from .extraction import Finding
+from .market import Series
+
+Standing = Literal["figures", "notice", "secondary", "unverified", "user"]
+
+
+class Rule(Frozen):
+    name: str
+    value: str
+    standing: Standing
+    source: str
+
+    def __str__(self) -> str:
+        return f"{self.name} = {self.value} [{self.standing}]: {self.source}"
+
+
+class Need(Frozen):
+    """An input that a calculation lacks. `name` is its field in Inputs or Event."""
+
+    name: str
+    description: str
+
+
+class Deliverable(Frozen):
+    """What one contract delivers of one share: whole shares, and a fraction that is settled in cash."""
+
+    name: str | None = None
+    isin: str | None = None
+    shares: Amount
+    fraction: Amount
+
+
+class AdjustedSeries(Series):
+    """A series and its results. Cash and shares are the account's, received if positive, and need a quantity."""
+
+    adjusted: bool = False
+    new_product: str | None = None
+    new_isin: str | None = None
+    new_strike: Amount | None = None
+    new_version: int | None = None
+    new_size: Amount | None = None
+    new_quantity: Amount | None = None
+    o_class_size: Amount | None = None
+    new_settlement_price: Amount | None = None
+    new_accrued_distributions: Amount | None = None
+    new_accrued_funding: Amount | None = None
+    equalisation: Amount | None = None
+    """Per contract, in the exchange's sign: a negative amount is paid by the writer to the holder."""
+    settlement_value: Amount | None = None
+    """The fair or intrinsic value per share."""
+    deliverables: tuple[Deliverable, ...] = ()
+    value_before: Amount | None = None
+    value_after: Amount | None = None
+    exercise_shares: Amount | None = None
+    exercise_cash: Amount | None = None
+    equalisation_cash: Amount | None = None
+    margin_base: Amount | None = None
+    settlement_cash: Amount | None = None
+    note: str | None = None
+    problem: str | None = None
+    """Why a result that the row's columns ask for could not be calculated."""
+    workings: tuple[str, ...] = ()
+
+
+class Adjustment(Frozen):
+    method: Method | None
+    ratio: Amount | None = None
+    cum_price: Amount | None = None
+    currency: str | None = None
+    entitlement: Amount | None = None
+    basket: tuple[BasketPart, ...] = ()
+    basket_value: Amount | None = None
+    deliverables: tuple[Deliverable, ...] = ()
+    """For one contract of the standard size."""
+    indicative: bool = False
+    workings: tuple[str, ...] = ()
+    rules: tuple[Rule, ...] = ()
+    missing: tuple[Need, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    series: tuple[AdjustedSeries, ...] = ()
+
+
+class Difference(Frozen):
+    field: str
+    figure: str
+    published: Amount
+    calculated: Amount
+
+    def __str__(self) -> str:
+        return f"{self.figure}: published {self.published:f}, calculated {self.calculated:f}"
+
+
+class Check(Frozen):
+    """A notice's published figures, recalculated."""
+
+    checked: int = 0
+    differences: tuple[Difference, ...] = ()
+    hints: tuple[str, ...] = ()
+    unchecked: tuple[str, ...] = ()
