@@ -1,0 +1,12 @@
+"""Limits on what is read, each far above a real notice. docs/formats.md lists them."""
+
+MB = 1024 * 1024
+FILE_BYTES = 50 * MB
+PAGES = 500
+CHARACTERS = 2_000_000
+EXPANDED_BYTES = 200 * MB
+MEMBERS = 5000
+NESTING = 3
+PIXELS = 60_000_000
+RULES_PER_PAGE = 600
+"""A page with more distinct lines is a drawing, and is read without looking for ruled tables."""

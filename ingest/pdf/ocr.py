@@ -1,0 +1,96 @@
+"""Words from a page image, through Tesseract."""
+
+import os
+import shutil
+import subprocess
+from functools import cache
+from io import BytesIO
+from itertools import groupby
+
+import numpy as np
+from PIL import Image
+
+from ...model import ExdateError
+from .page import Page, Word
+
+LANGUAGES = ("eng", "deu", "ita")
+POINTS_ACROSS = 595
+SURE = 60
+NOT_INSTALLED = (
+    "is a scan, or has no readable text. Install Tesseract to read it: `apt install tesseract-ocr`, "
+    "`brew install tesseract` or `winget install UB-Mannheim.TesseractOCR`"
+)
+
+
+def is_installed() -> bool:
+    return shutil.which("tesseract") is not None
+
+
+def _tesseract(*arguments: str, image: bytes = b"") -> str:
+    try:
+        environment = os.environ | {"OMP_THREAD_LIMIT": "1"}
+        done = subprocess.run(
+            ["tesseract", *arguments], input=image, capture_output=True, timeout=50, env=environment, check=True
+        )
+    except (OSError, subprocess.SubprocessError) as error:
+        raise ExdateError(f"is a scan that Tesseract failed on: {error}") from error
+    return done.stdout.decode("utf-8", "replace")
+
+
+@cache
+def _languages() -> str:
+    installed = _tesseract("--list-langs").split()
+    return "+".join(language for language in LANGUAGES if language in installed) or "eng"
+
+
+def _without_rules(image: Image.Image) -> Image.Image:
+    """Paint out table rules, which Tesseract reads as letters: runs of ink far longer than any glyph."""
+    pixels = np.array(image.convert("L"))
+    ink = pixels < 170
+    for axis, length in ((1, image.width // 30), (0, image.width // 45)):
+        # Thickening the ink across the run lets a slightly skewed rule count as one.
+        thick = np.moveaxis(ink | np.roll(ink, 1, 1 - axis) | np.roll(ink, -1, 1 - axis), axis, 0)
+        if not 0 < length < len(thick):
+            continue
+        total = np.cumsum(thick, 0, dtype=np.int32)
+        full = np.pad(total[length:] - total[:-length] == length, ((length + 1, length), (0, 0)))
+        reach = np.cumsum(full, 0, dtype=np.int32)
+        pixels[np.moveaxis(reach[length:-1] - reach[: -length - 1] > 0, 0, axis)] = 255
+    return Image.fromarray(pixels)
+
+
+def recognise(image: Image.Image, number: int) -> Page:
+    if not is_installed():
+        raise ExdateError(NOT_INSTALLED)
+    if image.width < 1600:
+        image = image.resize((2000, max(1, min(8000, image.height * 2000 // image.width))), Image.Resampling.LANCZOS)
+    attempts = []
+    for turn in (0, 90, 270, 180):
+        attempts.append(_attempt(_without_rules(image.rotate(-turn, expand=True)), number, turn))
+        if attempts[-1][0] >= SURE or not attempts[0][1].words:
+            break
+    return max(attempts, key=lambda attempt: attempt[0])[1]
+
+
+def _attempt(image: Image.Image, number: int, turn: int) -> tuple[float, Page]:
+    png = BytesIO()
+    image.save(png, "PNG", compress_level=1)
+    table = _tesseract("stdin", "stdout", "-l", _languages(), "--psm", "6", "tsv", image=png.getvalue())
+    rows = [
+        row
+        for line in table.splitlines()
+        if len(row := line.split("\t")) == 12 and row[0] == "5" and row[11].strip(" |_")
+    ]
+    scale = POINTS_ACROSS / image.width
+    page = Page(number, POINTS_ACROSS, image.height * scale, turn=turn, recognised=True)
+    for _, line in groupby(rows, key=lambda row: row[2:5]):
+        boxes = [(row[11], *(int(value) * scale for value in row[6:10])) for row in line]
+        # Tesseract follows a skewed line; give all its words one height, so that the layout does too.
+        middle = float(np.median([top + height / 2 for _, _, top, _, height in boxes]))
+        half = float(np.median([height for *_, height in boxes])) * 0.7
+        for text, left, top, width, height in boxes:
+            printed = (left, top, left + width, top + height)
+            page.words.append(
+                Word(text, left, middle - half, left + width, middle + half, number, len(page.words), True, printed)
+            )
+    return (float(np.mean([float(row[10]) for row in rows])) if rows else 0), page

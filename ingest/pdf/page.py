@@ -1,0 +1,59 @@
+"""What each reader of pages (PDFium, pdfplumber, OCR) hands to the layout. Units are points from the top left."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Word(NamedTuple):
+    text: str
+    left: float
+    top: float
+    right: float
+    bottom: float
+    page: int
+    order: int
+    """Its place in the file's drawing order; most producers draw a table cell by cell."""
+    joined: bool
+    """True unless the file draws spaces between words, but none after this one."""
+    box: tuple[float, float, float, float] | None = None
+    """Where the word is printed, if that is not where the layout takes it to be."""
+
+
+class Stroke(NamedTuple):
+    """A horizontal or vertical rule, as a rectangle without height or without width."""
+
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+
+@dataclass
+class Page:
+    number: int
+    width: float
+    height: float
+    words: list[Word] = field(default_factory=list)
+    strokes: list[Stroke] = field(default_factory=list)
+    asides: list[list[Word]] = field(default_factory=list)
+    """Text that runs in another direction than most of the page."""
+    turn: int = 0
+    unmapped: int = 0
+    """How many glyphs have no known character."""
+    has_image: bool = False
+    recognised: bool = False
+    """The words come from OCR, ours or a scanner's."""
+
+
+THIN = 2.5
+
+
+def strokes_of(left: float, top: float, right: float, bottom: float, *, outlined: bool) -> list[Stroke]:
+    """A thin rectangle is a rule and an outlined one is four; a filled one is shading, and none."""
+    if bottom - top <= THIN < right - left:
+        return [Stroke(left, (top + bottom) / 2, right, (top + bottom) / 2)]
+    if right - left <= THIN < bottom - top:
+        return [Stroke((left + right) / 2, top, (left + right) / 2, bottom)]
+    if outlined and min(right - left, bottom - top) > THIN:
+        return [Stroke(left, y, right, y) for y in (top, bottom)] + [Stroke(x, top, x, bottom) for x in (left, right)]
+    return []

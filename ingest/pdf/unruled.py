@@ -1,0 +1,99 @@
+"""Lines to rows where no rules are drawn: tell a wrapped cell from a new row."""
+
+import re
+from itertools import pairwise
+
+from .lines import Cell, Line, Row, line_to_segments, segments_to_cells, text_of
+
+# In line heights
+ROW_REACH = 0.9
+PADDING = 0.12
+
+
+def _height(row: Row) -> float:
+    word = next(line[0] for cell in row.cells for line in cell.lines)
+    return max(word.bottom - word.top, 1)
+
+
+def _gap(above: Row, below: Row) -> float:
+    return (below.top - above.bottom) / _height(below)
+
+
+def lines_to_rows(lines: list[Line]) -> list[Row]:
+    """A producer that draws cell by cell goes down and comes back up within a row, and never between rows."""
+    groups: list[list[Line]] = []
+    drawn, bottom, cell_by_cell = -1, float("-inf"), False
+    for line in lines:
+        orders, first = [word.order for word in line], line[0]
+        gap = (first.top - bottom) / max(first.bottom - first.top, 1)
+        came_back = min(orders) < drawn and gap < ROW_REACH
+        cell_by_cell |= came_back
+        if not (came_back or gap < -0.3):
+            groups.append([])
+            drawn = -1
+        groups[-1] += line_to_segments(line)
+        drawn, bottom = max(drawn, *orders), first.bottom
+    rows = [
+        Row(segments_to_cells(group), min(s[0].top for s in group), max(s[0].bottom for s in group), group[0][0].page)
+        for group in groups
+    ]
+    return _join_wrapped(rows, cell_by_cell=cell_by_cell)
+
+
+def _join_wrapped(rows: list[Row], *, cell_by_cell: bool) -> list[Row]:
+    gaps = [float("inf"), *(_gap(above, below) for above, below in pairwise(rows))]
+    tight = min(0.35, max(min(gaps), -0.1)) + PADDING
+    padded = any(tight < gap < ROW_REACH and len(row.cells) > 1 for row, gap in zip(rows, gaps, strict=False))
+    joined: list[Row] = []
+    for row, gap in zip(rows, gaps, strict=False):
+        places = columns_of(row, joined[-1]) if joined and gap < max(tight, 0.3) else None
+        if not places:
+            wraps = False
+        elif cell_by_cell:
+            wraps = places == [len(joined[-1].cells) - 1]
+        elif places[0]:
+            wraps = (padded and gap < tight) or looks_wrapped(places, joined[-1])
+        else:
+            texts = [text_of(cell.lines[0]) for cell in row.cells]
+            wordy = not re.search(r"\d", "".join(texts))
+            wraps = wordy and ((padded and gap < tight) or all(text[0].islower() for text in texts))
+        if wraps and places:
+            extend(joined[-1], row, places)
+        else:
+            joined.append(row)
+    return joined
+
+
+def looks_wrapped(places: list[int], above: Row) -> bool:
+    """Without a gap to go by: the first column is empty, and the line is too sparse to be a row of its own."""
+    return places[0] > 0 and (len(places) == 1 or len(places) < len(above.cells) - 1 or len(above.cells) > 3)
+
+
+def columns_of(row: Row, above: Row) -> list[int] | None:
+    """Say under which cell of the row above each filled cell lies; None if one spans two, or two share one."""
+    if len(above.cells) < 2:
+        return None
+    places = []
+    for cell in row.cells:
+        if cell.lines:
+            under = [
+                i for i, other in enumerate(above.cells) if cell.left < other.right - 1 and other.left < cell.right - 1
+            ]
+            if len(under) != 1 or under[0] in places:
+                return None
+            places += under
+    return places
+
+
+def extend(above: Row, row: Row, places: list[int]) -> None:
+    for place, cell in zip(places, (cell for cell in row.cells if cell.lines), strict=True):
+        above.cells[place].lines += cell.lines
+    above.bottom = row.bottom
+
+
+def restore_empty_cells(rows: list[Row]) -> None:
+    """Give a row an empty cell wherever the fuller row above it has a column that it lacks."""
+    for above, row in pairwise(rows):
+        if not row.ruled and 1 < len(row.cells) < len(above.cells) and (places := columns_of(row, above)):
+            filled = dict(zip(places, row.cells, strict=True))
+            row.cells = [filled.get(i) or Cell(cell.left, cell.right) for i, cell in enumerate(above.cells)]
