@@ -21,13 +21,14 @@ _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff]|\xad(?!\n)")
 _LIGATURE = re.compile("[\ufb00-\ufb06]")
 _ENTITY = re.compile(r"&(?:[a-zA-Z]{2,8}|#\d{2,5}|#x[0-9a-fA-F]{2,4});")
 _BREAKS = re.compile(r"</?(?:br|p|div|li|tr|title|content|summary|entry|id|updated|name|h\d)\b[^<>]{0,200}>", re.I)
-_TABLE_RULE = re.compile(r"^[ \t|:+]*[-=_]{2,}[-=_ \t|:+]*$", re.M)
+_TABLE_RULE = re.compile(r"^[ \t|:+]*[-=_]{2,}[-=_ \t|:+]*$|(?<=\|)(?: ?:?-{2,}:? ?\|){2,}", re.M)
 _MARKUP = re.compile(
     r"<!\[CDATA\[|\]\]>|<[/?]?[a-zA-Z][\w:]{0,20}(?:\s[^<>]{0,400})?/?>"  # stray tags
     r"|\*\*|__|(?<=\])\([^()\s]{0,300}\)|^[ ]{0,3}(?:#{1,6} |(?:> ?)+)"  # Markdown, and quoting in e-mail
-    r"|\$\$|\\(?:text\w{0,4}|math\w{2}|left|right|quad)\b|\\[,;! \[\]()]",  # LaTeX other than its operators
+    r"|\$\$|\\(?:left|right|quad)\b|\\[,;! \[\]()]",  # LaTeX other than its operators
     re.M,
 )
+_LATEX_TEXT = re.compile(r"(\\(?:text\w{0,4}|math\w{2})\{)([^{}]{0,200})\}")
 _FRACTION_BAR = re.compile(r"^[ ]*(\S[^\n]{0,150})\n([^\n=]{1,60}= *)([-─_]{4,}) *\n +(\S[^\n]{0,150})$", re.M)
 
 
@@ -78,4 +79,5 @@ def text_document(text: str) -> Document:
         _BREAKS.sub(_blank if "\t" in line else lambda match: "\n".ljust(len(match[0])), line) if "<" in line else line
         for line in plain.split("\n")
     )
+    plain = _LATEX_TEXT.sub(lambda match: f"{' ' * len(match[1])}{match[2]} ", plain)
     return Document(text=text, plain=_MARKUP.sub(_blank, plain))

@@ -50,7 +50,6 @@ def flatten_fractions(page: Page, across: list[Stroke], down: list[Stroke]) -> N
                 level.bottom,
                 page.number,
                 level.order,
-                True,
                 word.box or word[1:5],
             )
             for i, (text, word) in enumerate(pieces)
@@ -59,5 +58,5 @@ def flatten_fractions(page: Page, across: list[Stroke], down: list[Stroke]) -> N
         words: list[Word] = []
         for word in page.words:
             if word not in gone:
-                words += [word._replace(joined=True), *flat] if word is level else [word]
+                words += [word, *flat] if word is level else [word]
         page.words = [word._replace(order=order) for order, word in enumerate(words)]

@@ -30,7 +30,7 @@ def turned(boxes: Boxes, turn: int, width: float, height: float) -> Boxes:
 
 
 def glyphs_to_words(codes: NDArray[np.uint32], boxes: Boxes, page: int) -> list[Word]:
-    """`codes` are in drawing order; a code of 32 is a space that the file itself draws."""
+    """`codes` are in drawing order, spaces included."""
     kept = np.flatnonzero(codes > SPACE)
     kept = kept[_originals(codes[kept], boxes[kept])]
     if not len(kept):
@@ -42,25 +42,22 @@ def glyphs_to_words(codes: NDArray[np.uint32], boxes: Boxes, page: int) -> list[
     gap = (left[1:] - right[:-1]) / height[1:]
     tracking = max(float(np.median(gap)), 0) if len(gap) > 20 else 0
     drop = (bottom[1:] - bottom[:-1]) / height[:-1]
-    footnote_mark = (drop < -0.2) & (height[1:] < 0.85 * height[:-1])
+    footnote_mark = (drop < -0.2) & (codes[:-1] >= ord("0")) & (codes[:-1] <= ord("9"))
     breaks = (gap > np.where(spaced, SPACED_GAP, WORD_GAP) + min(tracking, 0.1)) | (np.abs(drop) > 0.5) | footnote_mark
     breaks |= left[1:] < left[:-1] - 0.3 * height[1:]
     starts = np.concatenate(([0], np.flatnonzero(breaks) + 1))
     ends = np.append(starts[1:], len(codes))
-    draws_spaces = spaced[breaks].sum() * 2 > len(starts)
-    joined = np.append(spaced, True)[ends - 1] if draws_spaces else np.ones(len(starts), bool)
     text = codes.astype("<u4").tobytes().decode("utf-32-le", "replace")
     return list(
         map(
             Word,
             [text[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)],
             left[starts].tolist(),
-            np.minimum.reduceat(top, starts).tolist(),
+            top[starts].tolist(),
             np.maximum.reduceat(right, starts).tolist(),
-            np.maximum.reduceat(bottom, starts).tolist(),
+            bottom[starts].tolist(),
             [page] * len(starts),
             range(len(starts)),
-            joined.tolist(),
         )
     )
 
@@ -80,7 +77,7 @@ def _originals(codes: NDArray[np.uint32], boxes: Boxes) -> NDArray[np.bool_]:
         code, cell = int(codes[index]), int(x[index] // 4)
         reach = min(COPY_DISTANCE, 0.85 * (boxes[index, 2] - x[index]))
         # The letters of an "ff" ligature follow each other in one box, and are no copies.
-        ligature = chr(code) in "ft" and index and keep[index - 1] and abs(x[index] - x[index - 1]) < 0.05
+        ligature = chr(code) in "ft" and index and keep[index - 1] and abs(x[index] - x[index - 1]) < 0.01
         nearby = (other for step in (-1, 0, 1) for other in seen[code, cell + step])
         if not ligature and any(abs(x[o] - x[index]) < reach and abs(y[o] - y[index]) < COPY_DISTANCE for o in nearby):
             keep[index] = False

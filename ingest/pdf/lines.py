@@ -5,9 +5,10 @@ from itertools import pairwise
 
 from .page import Word
 
-# In line heights. A gap this wide parts two cells; so does a narrower one where no space is drawn.
-CELL_GAP = 0.7
-UNSPACED_CELL_GAP = 0.15
+# In line heights. Cells are parted by a gap well above the page's usual space, or by a jump in the drawing order.
+CELL_GAPS = (0.36, 0.9)
+SPACES_PER_CELL_GAP = 1.65
+JUMP_GAP = 0.15
 TOUCHING = 0.03
 
 Line = list[Word]
@@ -44,12 +45,25 @@ def words_to_lines(words: list[Word]) -> list[Line]:
     return lines
 
 
-def line_to_segments(line: Line) -> list[Line]:
+def _gaps(line: Line) -> list[float]:
+    return [(word.left - before.right) / max(word.bottom - word.top, 1) for before, word in pairwise(line)]
+
+
+def lines_to_segments(lines: list[Line]) -> list[list[Line]]:
+    gaps = [_gaps(line) for line in lines]
+    spaces = sorted(gap for line in gaps for gap in line if gap > JUMP_GAP) or [0.0]
+    limit = min(max(CELL_GAPS[0], SPACES_PER_CELL_GAP * spaces[len(spaces) // 5]), CELL_GAPS[1])
+    return [_segments(line, line_gaps, limit) for line, line_gaps in zip(lines, gaps, strict=True)]
+
+
+def _segments(line: Line, gaps: list[float], limit: float) -> list[Line]:
+    usual = sorted(gaps)[len(gaps) // 2] if gaps else 0
+    if len(gaps) > 3 and usual < 1.5 and sum(abs(gap - usual) < 0.1 for gap in gaps) > 0.7 * len(gaps):
+        limit = max(limit, usual + 0.15)  # Justified prose
     segments = [[line[0]]]
-    for before, word in pairwise(line):
-        gap = (word.left - before.right) / max(word.bottom - word.top, 1)
+    for (before, word), gap in zip(pairwise(line), gaps, strict=True):
         in_sequence = word.order == before.order + 1
-        if gap > CELL_GAP or (gap > UNSPACED_CELL_GAP and not (before.joined and in_sequence)):
+        if gap > limit or (gap > JUMP_GAP and not in_sequence):
             segments.append([word])
         elif abs(gap) < TOUCHING and not in_sequence:  # One word, drawn in two goes
             last = segments[-1][-1]

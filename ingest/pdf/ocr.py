@@ -91,6 +91,6 @@ def _attempt(image: Image.Image, number: int, turn: int) -> tuple[float, Page]:
         for text, left, top, width, height in boxes:
             printed = (left, top, left + width, top + height)
             page.words.append(
-                Word(text, left, middle - half, left + width, middle + half, number, len(page.words), True, printed)
+                Word(text, left, middle - half, left + width, middle + half, number, len(page.words), printed)
             )
     return (float(np.mean([float(row[10]) for row in rows])) if rows else 0), page

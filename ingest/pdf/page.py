@@ -13,8 +13,6 @@ class Word(NamedTuple):
     page: int
     order: int
     """Its place in the file's drawing order; most producers draw a table cell by cell."""
-    joined: bool
-    """True unless the file draws spaces between words, but none after this one."""
     box: tuple[float, float, float, float] | None = None
     """Where the word is printed, if that is not where the layout takes it to be."""
 

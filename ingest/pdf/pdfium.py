@@ -3,8 +3,9 @@
 import ctypes
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from itertools import pairwise, repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pypdfium2
@@ -12,13 +13,14 @@ import pypdfium2.raw as raw
 from numpy.typing import NDArray
 
 from .glyphs import SPACE, Boxes, glyphs_to_words, turned
-from .page import Page, Stroke, strokes_of
+from .page import Page, Stroke, Word, strokes_of
 
 Matrix = tuple[float, float, float, float, float, float]
 IDENTITY: Matrix = (1, 0, 0, 1, 0, 0)
 UNKNOWN = 0xFFFD
 SOFT_HYPHEN = 0xAD
 DIAGONAL = 45
+ASCENT, DESCENT = 0.9, 0.25
 
 
 def _direct(function: Any, result: Any, *arguments: Any) -> Callable[..., Any]:
@@ -28,73 +30,105 @@ def _direct(function: Any, result: Any, *arguments: Any) -> Callable[..., Any]:
 
 _code = _direct(raw.FPDFText_GetUnicode, ctypes.c_uint, ctypes.c_int)
 _box = _direct(raw.FPDFText_GetLooseCharBox, ctypes.c_int, ctypes.c_int, ctypes.c_void_p)
-_angle = _direct(raw.FPDFText_GetCharAngle, ctypes.c_float, ctypes.c_int)
+_origin = _direct(raw.FPDFText_GetCharOrigin, ctypes.c_int, ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)
+_text_matrix = _direct(raw.FPDFText_GetMatrix, ctypes.c_int, ctypes.c_int, ctypes.c_void_p)
+_font_size = _direct(raw.FPDFText_GetFontSize, ctypes.c_double, ctypes.c_int)
 _unmapped = _direct(raw.FPDFText_HasUnicodeMapError, ctypes.c_int, ctypes.c_int)
 
 
+class _Glyphs(NamedTuple):
+    """Arrays with an entry for each glyph, in PDF space."""
+
+    codes: NDArray[np.uint32]
+    boxes: Boxes
+    origins: Boxes
+    sizes: NDArray[np.float64]
+    turns: NDArray[np.intp]
+
+
 def read_page(pdf: pypdfium2.PdfDocument, index: int) -> Page:
-    source = pdf[index]
-    try:
+    with closing(pdf[index]) as source:
         rotation = source.get_rotation()
         source.set_rotation(0)
         x0, y0, x1, y1 = source.get_bbox()
         page = Page(index + 1, x1 - x0, y1 - y0)
-        text = source.get_textpage()
-        codes, boxes, turns = _glyphs(text, page)
-        text.close()
+        with closing(source.get_textpage()) as text:
+            glyphs = _glyphs(text, page)
         strokes = np.array(list(_strokes(source.raw, page, IDENTITY, 0)), float).reshape(-1, 4)
-    finally:
-        source.close()
 
     def upright(boxes: Boxes, turn: int) -> Boxes:
         left, top, right, bottom = boxes.T
         return turned(np.column_stack((left - x0, y1 - top, right - x0, y1 - bottom)), turn, x1 - x0, y1 - y0)
 
-    counts = np.bincount(turns, minlength=1)
-    counts[DIAGONAL : DIAGONAL + 1] = 0  # Diagonal text is a watermark.
-    main = int(counts.argmax())
-    for turn in np.flatnonzero(counts).tolist():
-        words = glyphs_to_words(codes[turns == turn], upright(boxes[turns == turn], turn), page.number)
-        if turn == main:
-            page.words = words
-        elif words:
-            size = (page.height, page.width) if turn % 180 else (page.width, page.height)
-            printed = turned(np.array([word[1:5] for word in words]), (main - turn) % 360, *size).tolist()
-            page.asides.append([word._replace(box=tuple(box)) for word, box in zip(words, printed, strict=True)])
+    def words_of(glyphs: _Glyphs, turn: int) -> list[Word]:
+        # A box's height and left side vary with the letter in some fonts; the origin and the size do not.
+        mine = glyphs.turns == turn
+        left, baseline = upright(glyphs.origins[mine], turn).T[:2]
+        size, right = glyphs.sizes[mine], upright(glyphs.boxes[mine], turn)[:, 2]
+        right[1:] += np.where(np.diff(left) == 0, 0.08 * size[1:], 0)  # A ligature's box ends at its ink.
+        boxes = np.column_stack((left, baseline - ASCENT * size, right, baseline + DESCENT * size))
+        return glyphs_to_words(glyphs.codes[mine], boxes, page.number)
+
+    main = 0
+    if glyphs:
+        counts = np.bincount(glyphs.turns)
+        counts[DIAGONAL : DIAGONAL + 1] = 0  # Diagonal text is a watermark.
+        main = int(counts.argmax())
+        page.turn, page.words = (main - rotation) % 360, words_of(glyphs, main)
+        for turn in np.flatnonzero(counts).tolist():
+            if turn != main and (words := words_of(glyphs, turn)):
+                size = (page.height, page.width) if turn % 180 else (page.width, page.height)
+                printed = turned(np.array([word[1:5] for word in words]), (main - turn) % 360, *size).tolist()
+                page.asides.append([word._replace(box=tuple(box)) for word, box in zip(words, printed, strict=True)])
     page.strokes = [Stroke(*stroke) for stroke in upright(strokes, main).tolist()]
-    page.turn = (main - rotation) % 360 if len(codes) else 0
     if main % 180:
         page.width, page.height = page.height, page.width
     return page
 
 
-def _glyphs(text: pypdfium2.PdfTextPage, page: Page) -> tuple[NDArray[np.uint32], Boxes, NDArray[np.intp]]:
-    """Return each glyph's character, its box in PDF space, and the turn that makes it upright."""
-    count, handle = max(text.count_chars(), 0), ctypes.cast(text.raw, ctypes.c_void_p).value
-    codes = np.fromiter(map(_code, repeat(handle), range(count)), np.uint32, count)
-    boxes = np.zeros((count, 4), np.float32)
-    deque(map(_box, repeat(handle), range(count), range(boxes.ctypes.data, boxes.ctypes.data + 16 * count, 16)), 0)
-    # PDFium adds spaces and line ends of its own, without a box.
+def _rows(array: NDArray[Any], column: int = 0) -> range:
+    """The address of each row, for PDFium to write into."""
+    start = array.ctypes.data + column * array.itemsize
+    return range(start, start + array.nbytes, array.strides[0])
+
+
+def _glyphs(text: pypdfium2.PdfTextPage, page: Page) -> _Glyphs | None:
+    count, handle = max(text.count_chars(), 0), repeat(ctypes.cast(text.raw, ctypes.c_void_p).value)
+    codes = np.fromiter(map(_code, handle, range(count)), np.uint32, count)
     blank = np.isin(codes, (9, 10, 13, SPACE, 0xA0))
-    drawn = (boxes[:, 2] > boxes[:, 0]) & (boxes[:, 1] > boxes[:, 3])
-    bad = np.fromiter(map(_unmapped, repeat(handle), range(count)), np.int8, count) == 1
-    codes[(codes == 2) & ~bad] = SOFT_HYPHEN  # Its mark for a hyphen at the end of a line
-    bad |= ~blank & ((codes < SPACE) | (codes >= 0xFFFE) & (codes <= 0xFFFF) | (codes > 0x10FFFF))
-    codes[blank] = SPACE
-    codes[bad] = UNKNOWN
+    if blank.all():
+        return None
+    inked = np.flatnonzero(~blank)
+    indexes = inked.tolist()
+    found_boxes, found_origins = np.zeros((len(inked), 4), np.float32), np.zeros((len(inked), 2))
+    deque(map(_box, handle, indexes, _rows(found_boxes)), 0)
+    deque(map(_origin, handle, indexes, _rows(found_origins), _rows(found_origins, 1)), 0)
+    boxes, origins = np.zeros((count, 4)), np.zeros((count, 4))
+    boxes[inked], origins[inked] = np.nan_to_num(found_boxes), np.nan_to_num(np.tile(found_origins, 2))
+
+    bad = np.zeros(count, bool)
+    bad[inked] = np.fromiter(map(_unmapped, handle, indexes), np.int8, len(inked)) == 1
+    codes[(codes == 2) & ~bad] = SOFT_HYPHEN  # PDFium's mark for a hyphen at the end of a line
+    bad |= ~blank & ((codes < SPACE) | (codes >> 1 == 0x7FFF) | (codes > 0x10FFFF))
+    codes[blank], codes[bad] = SPACE, UNKNOWN
     _join_surrogates(codes)
     page.unmapped = int(bad.sum())
-    starts = np.flatnonzero(~blank & np.append(True, blank[:-1])[:count])
-    if not len(starts):
-        return codes[:0], np.zeros((0, 4)), np.zeros(0, np.intp)
-    degrees = np.degrees(np.fromiter(map(_angle, repeat(handle), starts.tolist()), float, len(starts)))
+
+    # Size and direction are asked for once in each run of glyphs between blanks.
+    starts = np.flatnonzero(~blank & np.append(True, blank[:-1]))
+    matrices = np.zeros((len(starts), 6), np.float32)
+    deque(map(_text_matrix, handle, starts.tolist(), _rows(matrices)), 0)
+    a, b, c, d = np.nan_to_num(matrices.astype(float)).T[:4]
+    sizes = np.abs(np.fromiter(map(_font_size, handle, starts.tolist()), float, len(starts))) * np.hypot(c, d)
+    extent = np.abs(boxes[starts, 2:] - boxes[starts, :2]).max(axis=1)
+    sizes = np.where((sizes > extent / 3) & (sizes < extent * 12), sizes, extent)  # Type 3 fonts state no true size.
+    degrees = np.degrees(np.arctan2(b, a))
     quarters = np.round(degrees / 90)
-    turns = np.where(np.abs(degrees - quarters * 90) > 25, DIAGONAL, -quarters * 90 % 360).astype(np.intp)
-    turns = turns[np.maximum(np.searchsorted(starts, np.arange(count), "right") - 1, 0)]
+    turns = np.where(np.abs(degrees - quarters * 90) > 10, DIAGONAL, quarters * 90 % 360).astype(np.intp)
+    run = np.maximum(np.searchsorted(starts, np.arange(count), "right") - 1, 0)
     shown = raw.FPDFText_GetTextObject(text.raw, int(starts[len(starts) // 2]))
     page.recognised = raw.FPDFTextObj_GetTextRenderMode(shown) == raw.FPDF_TEXTRENDERMODE_INVISIBLE
-    kept = (drawn | ~blank) & (codes > 0)
-    return codes[kept], np.nan_to_num(boxes[kept].astype(float)), turns[kept]
+    return _Glyphs(codes, boxes, origins, sizes[run], turns[run])
 
 
 def _join_surrogates(codes: NDArray[np.uint32]) -> None:

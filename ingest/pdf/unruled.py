@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from .lines import Cell, Line, Row, line_to_segments, segments_to_cells, text_of
+from .lines import Cell, Line, Row, lines_to_segments, segments_to_cells, text_of
 
 # In line heights
 ROW_REACH = 0.9
@@ -23,7 +23,7 @@ def lines_to_rows(lines: list[Line]) -> list[Row]:
     """A producer that draws cell by cell goes down and comes back up within a row, and never between rows."""
     groups: list[list[Line]] = []
     drawn, bottom, cell_by_cell = -1, float("-inf"), False
-    for line in lines:
+    for line, segments in zip(lines, lines_to_segments(lines), strict=True):
         orders, first = [word.order for word in line], line[0]
         gap = (first.top - bottom) / max(first.bottom - first.top, 1)
         came_back = min(orders) < drawn and gap < ROW_REACH
@@ -31,7 +31,7 @@ def lines_to_rows(lines: list[Line]) -> list[Row]:
         if not (came_back or gap < -0.3):
             groups.append([])
             drawn = -1
-        groups[-1] += line_to_segments(line)
+        groups[-1] += segments
         drawn, bottom = max(drawn, *orders), first.bottom
     rows = [
         Row(segments_to_cells(group), min(s[0].top for s in group), max(s[0].bottom for s in group), group[0][0].page)
@@ -43,9 +43,12 @@ def lines_to_rows(lines: list[Line]) -> list[Row]:
 def _join_wrapped(rows: list[Row], *, cell_by_cell: bool) -> list[Row]:
     gaps = [float("inf"), *(_gap(above, below) for above, below in pairwise(rows))]
     tight = min(0.35, max(min(gaps), -0.1)) + PADDING
-    padded = any(tight < gap < ROW_REACH and len(row.cells) > 1 for row, gap in zip(rows, gaps, strict=False))
+    # Where rows are set further apart than lines, the gap alone tells a wrapped cell.
+    apart = [tight < gap < ROW_REACH and len(row.cells) > 1 for row, gap in zip(rows, gaps, strict=False)]
+    apart = [wide and index > 0 and len(rows[index - 1].cells) > 1 for index, wide in enumerate(apart)]
     joined: list[Row] = []
-    for row, gap in zip(rows, gaps, strict=False):
+    for index, (row, gap) in enumerate(zip(rows, gaps, strict=False)):
+        padded = any(apart[max(index - 5, 0) : index + 6])
         places = columns_of(row, joined[-1]) if joined and gap < max(tight, 0.3) else None
         if not places:
             wraps = False
@@ -56,7 +59,7 @@ def _join_wrapped(rows: list[Row], *, cell_by_cell: bool) -> list[Row]:
         else:
             texts = [text_of(cell.lines[0]) for cell in row.cells]
             wordy = not re.search(r"\d", "".join(texts))
-            wraps = wordy and ((padded and gap < tight) or all(text[0].islower() for text in texts))
+            wraps = wordy and texts[0][0].islower() and (len(texts) > 1 or padded)
         if wraps and places:
             extend(joined[-1], row, places)
         else:

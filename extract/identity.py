@@ -1,0 +1,108 @@
+"""The share's ISIN, its new ISIN and name, and the ISINs of other shares."""
+
+from ..model import OFFERS
+from .names import MAX_TOKENS, closest, likeness, name_run
+from .reading import Reading
+from .tokens import Token
+
+
+def read_isins(reading: Reading, actions: set[str]) -> None:
+    company = reading.stated("company") or ""
+    for token in reading.find("isin"):
+        if token.used:
+            continue
+        label = token.skip_back("filler", "is", "amend", signs=":(")
+        sentence = [other for other in token.before(MAX_TOKENS) if other.sentence == token.sentence]
+        if label.has("basket_isin"):
+            token.used = True
+        elif token.next.has("to") and token.next.next.has("isin"):
+            _change(reading, token, token.next.next)
+        elif label.has("label.new_isin") or (label.has("label.isin") and label.prev.has("new")):
+            reading.state("terms.new_isin", token.value, token, rule="isin.new")
+        elif (
+            label.has("label.isin")
+            and (label.starts_cell or label.prev.used or label.prev.has("old"))
+            and label.prev.text != "("
+        ):
+            reading.state("isin", token.value, token, rule="label.isin")
+        elif (
+            any(other.has("label.isin", "column", "action.isin_change", "label.new_isin") for other in sentence)
+            or token.prev.text == "("
+        ):
+            name = None if label.has("column") else _owner(reading, token)
+            renewed = any(other.has("new", "label.new_isin") for other in sentence) or token.prev.has("to")
+            if renewed and "demerger" not in actions:
+                reading.state("terms.new_isin", token.value, token, rule="isin.new")
+            elif name:
+                reading.named_isins.append((name, token))
+            elif label.has("column.underlying_isin") or (label.has("label.isin") and not reading.stated("isin")):
+                reading.state("isin", token.value, token, rule="isin.prose", weak=True)
+    _assign(reading, company, actions)
+    _from_products(reading)
+
+
+def _change(reading: Reading, old: Token, new: Token) -> None:
+    if old.prev.has("back"):
+        old.used = True
+        reading.state("isin", new.value, new, rule="isin.restored")
+    else:
+        reading.state("isin", old.value, old, rule="isin.change")
+        reading.state("terms.new_isin", new.value, new, rule="isin.change")
+
+
+def _owner(reading: Reading, isin: Token) -> str | None:
+    """ "ISIN of Example AG shares: ...", "Example AG share (ISIN ...)"."""
+    end = isin.skip_back("label.isin", "share", "is", "ordinary", signs=":(-")
+    run = name_run(iter((end, *end.before(MAX_TOKENS)))) if end else []
+    return reading.words(run[0], run[-1]) if run else None
+
+
+def _assign(reading: Reading, company: str, actions: set[str]) -> None:
+    other = reading.stated("terms.other_name")
+    names = [name for name, _ in reading.named_isins]
+    own = reading.stated("isin")
+    for name, token in reading.named_isins:
+        likest = closest(company, names) == name and likeness(name, company) >= max(0.5, likeness(name, other or ""))
+        if token.value == own or (likest and (not own or likeness(name, company) == 1)):
+            reading.state("isin", token.value, token, rule="isin.named")
+        elif actions & {*OFFERS, "demerger", "special_dividend"} and (not other or closest(other, names) == name):
+            reading.state("terms.other_isin", token.value, token, rule="isin.named", weak=True)
+
+
+def _from_products(reading: Reading) -> None:
+    """The product table's underlying is the share, except for a dividend future (an XC number) or a basket."""
+    for name, field in (("underlying_isin", "isin"), ("new_underlying_isin", "terms.new_isin")):
+        for code, product in reading.products.items():
+            value = product.get(name)
+            if not value or value.startswith("XC") or product.get("kind") == "dividend_future":
+                continue
+            if field != "isin" and (value == product.get("underlying_isin") or reading.stated("method") == "basket"):
+                continue
+            place = reading.evidence[f"products.{code}.{name}"]
+            tokens = [token for token in reading.find("isin") if place.start <= token.start < place.end]
+            if tokens and not (
+                field == "isin"
+                and reading.statements.get("isin")
+                and reading.statements["isin"][0].rule == "label.isin"
+            ):
+                reading.state(field, value, tokens[0], rule="products.table")
+
+
+def read_new_name(reading: Reading, actions: set[str]) -> None:
+    """In a demerger "under the name" introduces the new company; otherwise it is the old one's new name."""
+    for cue in reading.find("label.new_name", "action.name_change"):
+        first = cue.skip("filler", "is", signs=':"')
+        if not cue.has("label.new_name"):
+            first = next(
+                (t.skip(signs='"') for t in cue.after(MAX_TOKENS) if t.has("to") and t.sentence == cue.sentence),
+                first.prev.prev.prev and cue.next,
+            )
+            if not first.skip_back(signs='"').has("to"):
+                continue
+        run = name_run(iter((first, *first.after(MAX_TOKENS)))) if first and not first.used else []
+        if run and not all(token.has("legal_form") for token in run):
+            field = "terms.other_name" if "demerger" in actions else "terms.new_name"
+            if field == "terms.new_name" or not reading.stated(field):
+                name = reading.words(run[0], run[-1])
+                if not likeness(name, reading.stated(field) or "") > 0.9:
+                    reading.state(field, name, run[0], run[-1], rule="name.new")

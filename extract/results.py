@@ -1,0 +1,297 @@
+"""The published rows: sizes, settlement prices, strikes and equalisation payments.
+
+One pass over the tokens keeps the current heading and product codes, so line breaks do not matter.
+"""
+
+from decimal import Decimal
+from typing import Any
+
+import regex
+
+from .formula import equals_figure
+from .products import code_run
+from .reading import Reading
+from .tokens import Token
+
+HEADS = {"size": "sizes", "settlement": "settlements", "strike": "strikes", "equalisation": "equalisations"}
+NOISE = ("new", "old", "size", "lepo", "is")
+COLUMNS = (*HEADS, "expiry", "product", "version")
+
+
+def _version(token: Token) -> Token | None:
+    number = token.skip(signs=".")
+    return number if token.has("version") and number.text.isdecimal() and len(number.text) <= 2 else None
+
+
+class _Scanner:
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+        self.table: str | None = None
+        self.codes: list[Token] = []
+        self.section: list[Token] = []
+        self.kind: str | None = None
+        self.unused_codes: list[Token] = []
+        self.expiry: str | None = None
+        self.version: int | None = None
+        self.lepo = False
+        self.armed = False
+        """Only connecting words have come since "adjusted contract size", so a lone figure is the new size."""
+
+    def step(self, token: Token) -> Token:
+        """Handle what starts at the token, and return the last token that it took."""
+        if token.has("strike_row"):
+            old, old_version, new, new_version = regex.findall(r"\d+(?:[.,]\d+)?", token.text)
+            versions = {"old_version": int(old_version), "new_version": int(new_version)}
+            self.emit("strikes", token, token, old=old.replace(",", "."), new=new.replace(",", "."), **versions)
+        elif token.has(*COLUMNS) and (last := self.columns(token)):
+            return last
+        elif head := next((table for tag, table in HEADS.items() if tag in token.tags), None):
+            self.head(token, head)
+        elif number := _version(token):
+            self.version = int(number.text)
+            last = (
+                number.next.next
+                if number.next.has("arrow") and number.next.next.next.text == ":" and number.next.next.text.isdecimal()
+                else number
+            )
+            self.reading.claim(number, last)
+            return last
+        elif token.has("lepo"):
+            self.lepo = True
+        elif token.has("expiry_month"):
+            self.expiry = token.value
+            return self.equalisation(token) or token
+        elif token.has("kind") and not token.has("code"):
+            return self.section_head(token)
+        elif token.has("code") and (self.table or token.skip("code", "new", signs="/,").has("size")):
+            return self.code_list(token)
+        elif token.has("figure", "money"):
+            return self.figures(token)
+        elif not (token.has(*NOISE, "per", "of", "contract", "article", "from") or token.is_sign(":=()")):
+            self.armed = False
+        return token
+
+    def head(self, token: Token, table: str) -> None:
+        before = token.skip_back("kind", "lepo")
+        adjusted = before.has("new") or token.next.has("new")
+        if table == "strikes" and not adjusted and self.table and not token.starts_line:
+            return  # "settlement prices for series with open interest"
+        within_row = table == self.table == "sizes" and (self.version is not None or self.lepo or before.has("old"))
+        if not within_row:
+            # Codes may stand before their heading, and a future's prices may follow its size without naming it again.
+            led_by_codes = token.skip_back("new") in self.codes and not before.starts_line
+            follows_size = (self.table, table) == ("sizes", "settlements") and self.kind != "option"
+            self.codes = self.codes if led_by_codes or follows_size else self.section
+            self.version, self.lepo = None, token.prev.has("lepo")
+        self.table, self.expiry = table, None
+        self.armed = (adjusted or self.armed) and table == "sizes"
+
+    def section_head(self, token: Token) -> Token:
+        """ "Options" or "Future: ABCF" opens a section; the same word within a heading or a sentence does not."""
+        codes = code_run(token.skip(signs=":"))
+        heads = token.starts_line or token.next.text == ":" or token.next.has("new", "size")
+        if token.capital and (codes or heads) and not token.prev.has(*HEADS, "per") and not token.prev.is_sign("/"):
+            self.codes = self.section = codes
+            self.kind = "option" if token.has("kind.option") else "future"
+            self.unused_codes, self.armed = [], False
+            return codes[-1] if codes else token
+        return token
+
+    def code_list(self, token: Token) -> Token:
+        codes = code_run(token)
+        leads = token.skip_back("lepo", "per", "of", "kind", "product", "contract", signs=":(").has(
+            *HEADS, "open_interest"
+        )
+        follower = codes[-1].skip("new", signs=":") if codes else token
+        if codes and (
+            leads
+            or follower.has("expiry_month", "size", "version")
+            or (follower.has("figure") and follower.next.has("arrow"))
+        ):
+            texts = {code.text for code in codes}
+            if (
+                follower.has("expiry_month")
+                and self.unused_codes
+                and texts.isdisjoint(code.text for code in self.unused_codes)
+            ):
+                named = self.unused_codes[0]
+                self.reading.doubt(
+                    "conflict", "products", f"The heading names {named.text}, but its rows name {token.text}.", named
+                )
+                named.used = True
+            self.codes = codes
+            self.unused_codes = codes if leads else []
+            if not texts & {code.text for code in self.section} and self.section:
+                self.section, self.kind = [], None
+        return codes[-1] if codes else token
+
+    def figures(self, old: Token) -> Token:
+        token, version = old.next, self.version
+        if number := _version(token):
+            token, version = number.next, int(number.text)
+        if token.has("arrow") or (token.has("to") and old.prev.has("from") and self.table == "sizes" and self.armed):
+            new = token.skip(*NOISE, signs=":")
+            while number := _version(new):
+                new = number.skip(*NOISE, signs=":")
+            table = "settlements" if self.expiry else self.table or ("sizes" if version is not None else None)
+            if new.has("figure", "money") and table in ("sizes", "settlements", "strikes"):
+                self.version = version
+                self.pair(table, old, new)
+                return new
+        elif (
+            self.armed
+            and old.has("figure")
+            and not old.next.has("times", "divided", "arrow")
+            and not (old.text.isdecimal() and old.next.text == "." and old.starts_line)
+        ):
+            self.pair("sizes", None, old)
+        elif self.table == "settlements" and self.expiry and old.next.has("figure") and "\t" in old.next.gap:
+            self.pair("settlements", old, old.next)
+            return old.next
+        return old
+
+    def pair(self, table: str, old: Token | None, new: Token) -> None:
+        values = _alike(old, new, self.reading.stated("published.ratio"), sizes=table == "sizes")
+        if table == "sizes":
+            kind = "option" if self.lepo or self.version is not None else self.kind
+            self.emit(
+                table, old or new, new, old=values[0], new=values[1], version=self.version, lepo=self.lepo, kind=kind
+            )
+        elif table == "settlements":
+            self.emit(table, old or new, new, old=values[0], new=values[1], expiry=self.expiry)
+        else:
+            self.emit(table, old or new, new, old=values[0], new=values[1], written=True)
+
+    def equalisation(self, expiry: Token) -> Token | None:
+        """PPX DEC26 300.00 C = -5.42"""
+        strike, side = expiry.next, expiry.next.next
+        strike, side = (side, strike) if side.has("figure") else (strike, side)
+        sign = expiry.next.next.skip(signs="=:")
+        amount = sign.next if sign.is_sign("-+") else sign
+        if not (strike.has("figure") and side.key in ("c", "p", "call", "put") and amount.has("figure", "money")):
+            return None
+        value = min(amount.value, amount.other or amount.value) * (-1 if sign.text == "-" else 1)
+        self.emit(
+            "equalisations",
+            expiry,
+            amount,
+            expiry=expiry.value,
+            strike=strike.value,
+            call_put=side.key[0].upper(),
+            amount=value,
+        )
+        return amount
+
+    def columns(self, first: Token) -> Token | None:
+        """A table under column titles, such as "Exercise price | Adjusted exercise price"."""
+        titles: list[str] = []
+        token, starts_new = first, first.prev.has("new") and not first.starts_cell
+        while token.has(*COLUMNS, "new", "old", "currency") or token.is_sign("()"):
+            titles += [tag for tag in COLUMNS if tag in token.tags][:1]
+            token = token.next
+        if len(titles) < 2 or len(set(titles)) == len(titles) and not {"expiry", "product"} & set(titles):
+            return None
+        names = [(title, title in titles[:index] or titles.count(title) == 1) for index, title in enumerate(titles)]
+        if starts_new:
+            names = [(title, not new if titles.count(title) == 2 else new) for title, new in names]
+        last = None
+        while row := _table_row(token, names):
+            last = row[names[-1]]
+            self.codes = [row["product", True]] if ("product", True) in row else self.section
+            self.expiry = row["expiry", True].value if ("expiry", True) in row else None
+            for title, table in HEADS.items():
+                old, new = row.get((title, False)), row.get((title, True))
+                if new and table != "equalisations" and (old or table == "sizes"):
+                    expiry = self.expiry
+                    self.pair(table, old, new)
+                    self.expiry = expiry
+                    self.reading.claim(new)
+            token = last.next
+        return last
+
+    def emit(self, table: str, first: Token, last: Token, **row: Any) -> None:
+        reading = self.reading
+        codes = self.codes
+        if table == "strikes":  # Strikes may follow the rows of a future without a heading of their own.
+            codes = [
+                code
+                for code in codes
+                if self.table == "strikes" or reading.products.get(code.text, {}).get("family") == "option"
+            ]
+        for code in codes:
+            code.used = True
+            family = "future" if table == "settlements" else row.get("kind", "option")
+            reading.product(code.text, reading.cite(code, None, f"published.{table}"))
+            reading.products[code.text].setdefault("family", family) if family else None
+        self.unused_codes = []
+        span = (first.start, last.end)
+        reading.rows[table] += [row | {"product": code and code.text, "span": span} for code in codes or [None]]
+        reading.claim(first, last)
+        self.expiry = self.version = None
+        self.lepo = False
+        self.armed = self.armed and last.next.has("version", "lepo", "code")
+
+
+def _table_row(token: Token, names: list[tuple[str, bool]]) -> dict[tuple[str, bool], Token] | None:
+    row = {}
+    for name in names:
+        wanted = {"expiry": ("expiry_month", "date"), "product": ("code",)}.get(name[0], ("figure", "money"))
+        if not token.has(*wanted):
+            return None
+        row[name] = token
+        token = token.next
+    if (expiry := row.get(("expiry", True))) and expiry.has("date"):
+        expiry.value = f"{expiry.value:%Y-%m}"
+        expiry.tags = frozenset({"expiry_month"})
+    return row
+
+
+def _alike(old: Token | None, new: Token, ratio: Decimal | None, *, sizes: bool) -> tuple[Decimal | None, Decimal]:
+    """Read "1,000 -> 1016.7187": of the ways to read the two, take the pair that the ratio links best."""
+
+    def readings(token: Token) -> list[Decimal]:
+        found = [token.value, *([token.other] if token.other else [])]
+        if sizes and regex.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", token.text):
+            found += [Decimal(token.text.replace(",", ".")), Decimal(regex.sub(r"\D", "", token.text))]
+        return found if sizes else sorted(found)
+
+    if old is None:
+        return None, readings(new)[0]
+    factor = (1 / ratio if sizes else ratio) if ratio else Decimal(1)
+    pairs = [(before, after) for before in readings(old) for after in readings(new)]
+    return next((pair for pair in pairs if pair[1] / 30 <= pair[0] * factor <= pair[1] * 30), pairs[0])
+
+
+def read_results(reading: Reading) -> None:
+    if not reading.find("arrow", "strike_row", "size", "strike", "settlement"):
+        return
+    scanner = _Scanner(reading)
+    token = reading.tokens[0]
+    while token:
+        if token.tags and not token.used:
+            token = scanner.step(token)
+        elif not token.is_sign(":=()"):
+            scanner.armed = False
+        token = token.next
+    for code in scanner.unused_codes if reading.rows else ():  # The text breaks off under this heading.
+        reading.product(code.text, reading.cite(code, None, "published.heading"))
+        code.used = True
+    _symbolic_lot(reading)
+
+
+def _symbolic_lot(reading: Reading) -> None:
+    """Milan writes "Aex = A / K = 200" and "A = 1000"."""
+    for symbol in reading.find("new_size_symbol")[:1]:
+        new = equals_figure(symbol)
+        old = next(
+            (
+                t.next.next
+                for t in symbol.after(30)
+                if t.text == "A" and t.next.text == "=" and t.next.next.has("figure")
+            ),
+            None,
+        )
+        if new:
+            before, after = _alike(old, new, reading.stated("published.ratio"), sizes=True)
+            reading.rows["sizes"].append({"old": before, "new": after, "span": (new.start, new.end)})
+            reading.claim(symbol, max(new, old or new, key=lambda token: token.start))
