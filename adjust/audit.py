@@ -4,15 +4,23 @@ from collections.abc import Iterator
 
 from stdnum import isin
 
-from ..model import OFFERS, SIDE_ACTIONS, Event, ExdateError, Finding
+from ..model import OFFERS, SIDE_ACTIONS, Event, ExdateError, Finding, Inputs
 from .calendar import HOME_MARKETS, YEARS, calendar_of, is_open, last_cum_day
 from .check import check
 from .formula import formula_findings
 from .ratio import SHARE_ACTIONS
 
 
-def audit(event: Event) -> list[Finding]:
-    return [*_gaps(event), *_isins(event), *_dates(event), *_sense(event), *formula_findings(event), *_figures(event)]
+def audit(event: Event, inputs: Inputs | None = None) -> list[Finding]:
+    """`inputs` may supply what a notice leaves out, such as an exchange rate."""
+    return [
+        *_gaps(event),
+        *_isins(event),
+        *_dates(event),
+        *_sense(event),
+        *formula_findings(event),
+        *_figures(event, inputs),
+    ]
 
 
 def _missing(field: str, what: str) -> Finding:
@@ -122,9 +130,9 @@ def _sense(event: Event) -> Iterator[Finding]:
         yield Finding(code="conflict", field=field, message=message)
 
 
-def _figures(event: Event) -> Iterator[Finding]:
+def _figures(event: Event, inputs: Inputs | None) -> Iterator[Finding]:
     try:
-        result = check(event)
+        result = check(event, inputs)
     except ExdateError as error:
         yield Finding(code="impossible_terms", field="published.cum_price", message=f"Impossible figures: {error}.")
         return
@@ -132,7 +140,8 @@ def _figures(event: Event) -> Iterator[Finding]:
         if difference.field == "published.ratio":
             message = " ".join(
                 (
-                    f"The published ratio {difference.published:f} does not follow from the terms, which give {difference.calculated:f}.",
+                    f"The published ratio {difference.published:f} does not follow from the terms, "
+                    f"which give {difference.calculated:f}.",
                     *result.hints,
                 )
             )

@@ -1,10 +1,12 @@
 """Apply several events, in date order, to the contracts of a book."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
+from decimal import localcontext
 
 from ..model import Event, ExdateError, Inputs, Series
+from .arithmetic import EXACT
 from .plan import Plan, make_plan
 from .series import Contract, apply_plan, concerns
 
@@ -67,3 +69,38 @@ class Timeline:
 def _same_action(one: Event, other: Event) -> bool:
     close = one.day and other.day and abs((one.day - other.day).days) <= 4
     return bool(close) and bool(set(one.actions) & set(other.actions))
+
+
+def carried_forward(
+    series: Sequence[Series], earlier: list[tuple[str, Event, Inputs]], event: Event
+) -> tuple[list[Series], list[str]]:
+    """Return the series as earlier events left them, if they are still the event's, and notes on what happened."""
+    if not earlier:
+        return list(series), []
+    rows: list[Series] = []
+    notes: dict[str, None] = {}
+    with localcontext(EXACT):
+        timeline = Timeline(earlier)
+        for row in series:
+            contract, names = timeline.follow(row)
+            if contract.problem:
+                raise ExdateError(
+                    f"the series first pass through {' and '.join(names)}, where {row.product} {contract.problem}"
+                )
+            if contract.adjusted:
+                notes[f"The old values are those after {' and then '.join(names)}."] = None
+            if contract.settlement_value is None and (event.product(contract.product) or contract.isin == event.isin):
+                quantity = row.quantity and row.quantity * contract.multiplier
+                values = {
+                    "product": contract.product,
+                    "isin": contract.isin,
+                    "strike": contract.strike,
+                    "version": contract.version,
+                }
+                rows.append(
+                    row.model_copy(
+                        update=values
+                        | {"size": contract.size, "settlement_price": contract.price, "quantity": quantity}
+                    )
+                )
+    return rows, list(notes)

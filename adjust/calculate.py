@@ -38,8 +38,6 @@ def calculate(event: Event, inputs: Inputs | None = None, series: Iterable[Serie
         )
     if event.size_rule in SIZE_RULES:
         plan.workings.append(SIZE_RULES[event.size_rule])
-    rules = tuple(plan.rules.used.values())
-    plan.workings += [f"Rests on the rule {rule}" for rule in rules if rule.standing not in ("figures", "notice")]
     return Adjustment(
         method=plan.method,
         ratio=plan.ratio,
@@ -50,8 +48,8 @@ def calculate(event: Event, inputs: Inputs | None = None, series: Iterable[Serie
         basket_value=value,
         deliverables=per_contract,
         indicative=plan.method == "fair_value",
-        workings=tuple(plan.workings),
-        rules=rules,
+        workings=tuple(plan.all_workings()),
+        rules=tuple(plan.rules.used.values()),
         missing=tuple(plan.missing),
         findings=tuple(plan.findings),
         series=rows,

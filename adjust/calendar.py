@@ -26,7 +26,7 @@ YEARS = range(2000, 2041)
 
 @cache
 def _table() -> dict[str, str]:
-    return tomllib.loads((files(__package__) / "closing_days.toml").read_text(encoding="utf-8"))
+    return tomllib.loads((files("exdate.adjust") / "closing_days.toml").read_text(encoding="utf-8"))
 
 
 def is_open(calendar: str, day: date) -> bool:

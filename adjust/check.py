@@ -2,15 +2,18 @@
 
 from collections import Counter
 from decimal import Decimal, localcontext
+from typing import Any
 
-from ..model import Check, Difference, Event, ExdateError, Inputs, Series
-from ..model.event import PublishedSize
+from ..model import Check, Event, ExdateError, Figure, Inputs, Series
+from ..model.event import PublishedSettlement, PublishedSize, PublishedStrike
 from .arithmetic import EXACT, rounded
 from .hints import hints
 from .plan import Plan, make_plan, ratio_follows
 from .ratio import ratio_from_terms
 from .rules import MissingInputError
-from .series import LEPO_STRIKE, Contract, apply_plan
+from .series import Contract, apply_plan
+
+STANDARD_SIZES = [Decimal(size) for size in (1, 10, 50, 100, 500, 1000, 2500, 5000, 10000)]
 
 
 def ratio_gap(event: Event) -> Decimal | None:
@@ -23,9 +26,8 @@ def ratio_gap(event: Event) -> Decimal | None:
         return Decimal("Infinity")
     if theirs := event.published.ratio:
         return Decimal(0) if ratio_follows(theirs, ours) else abs(ours - theirs)
-    gaps = [
-        abs(row.old / ours - row.new) / row.new for row in event.published.sizes if row.old and row.new and not row.lepo
-    ]
+    rows = [(row.old, row.new) for row in event.published.sizes if row.old and row.new and ours and not row.lepo]
+    gaps = [abs(old / ours - new) / new for old, new in rows]
     return (Decimal(0) if min(gaps) * 10**5 < 1 else min(gaps)) if gaps else None
 
 
@@ -36,11 +38,16 @@ def check(event: Event, inputs: Inputs | None = None) -> Check:
         checker.ratio()
         checker.rows()
     return Check(
-        checked=checker.checked,
-        differences=tuple(checker.differences),
+        checked=sum(figure.calculated is not None for figure in checker.figures),
+        differences=tuple(figure for figure in checker.figures if figure.differs),
+        figures=tuple(checker.figures),
         hints=tuple(checker.hints),
         unchecked=tuple(f"{what} ({count})" if count > 1 else what for what, count in checker.unchecked.items()),
     )
+
+
+def _name(*parts: str | None) -> str:
+    return " ".join(filter(None, parts))
 
 
 class _Checker:
@@ -48,19 +55,20 @@ class _Checker:
         # A revoked adjustment was still published, and a row shows that its product was adjusted.
         products = tuple(product.model_copy(update={"adjusted": True}) for product in event.products)
         self.event = event.model_copy(update={"stage": None, "products": products})
-        self.inputs = inputs
-        self.checked = 0
-        self.differences: list[Difference] = []
+        # The exchange's figures rest on its own close, whatever the user's is.
+        own_close = {"cum_price": None, "currency": event.published.currency or inputs.currency}
+        self.inputs = inputs.model_copy(update=own_close) if event.published.cum_price else inputs
+        self.figures: list[Figure] = []
         self.hints: list[str] = []
         self.unchecked: Counter[str] = Counter()
 
-    def compare(self, field: str, figure: str, published: Decimal, *acceptable: Decimal | None) -> None:
-        if acceptable[0] is not None:
-            self.checked += 1
-            if published not in acceptable:
-                self.differences.append(
-                    Difference(field=field, figure=figure, published=published, calculated=acceptable[0])
-                )
+    def compare(self, field: str, name: str, old: Decimal | None, published: Decimal, *results: Decimal | None) -> None:
+        """Several results are several rules that may hold; the figure is right if it follows from one."""
+        found = [result for result in results if result is not None]
+        calculated = next((result for result in found if result == published), found[0] if found else None)
+        self.figures.append(
+            Figure(field=f"published.{field}", figure=name, old=old, published=published, calculated=calculated)
+        )
 
     def ratio(self) -> None:
         published = self.event.published.ratio
@@ -69,75 +77,73 @@ class _Checker:
         try:
             ours = ratio_from_terms(self.event, self.inputs)
         except MissingInputError as missing:
+            self.compare("ratio", "ratio", None, published)
             self.unchecked[f"ratio: {missing}"] += 1
             self.hints += hints(self.event, self.inputs, published, missing.need.name)
             return
         follows = ratio_follows(published, ours)
-        self.compare("published.ratio", "ratio", published, published if follows else rounded(ours, 8))
+        self.compare("ratio", "ratio", None, published, published if follows else rounded(ours, 8))
         if not follows:
             self.hints += hints(self.event, self.inputs, published, None)
 
     def rows(self) -> None:
         published = self.event.published
-        if published.equalisations:
-            self.unchecked["equalisation payments: need the series' settlement prices"] = len(published.equalisations)
-        if not (published.strikes or published.sizes or published.settlements):
-            return
-        plan = make_plan(self.event, self.inputs.model_copy(update={"ratio": published.ratio}))
-        for index, row in enumerate(published.strikes):
-            field, name = f"published.strikes.{index}", f"{row.product or ''} strike {row.old:f}".strip()
-            new = self._adjusted(
-                plan, "strikes", product=row.product, kind="option", strike=row.old, version=row.old_version
-            )
-            self.compare(field, name, row.new, new and new.strike)
-            if new and new.version is not None and row.new_version not in (None, new.version):
-                self.compare(field, f"version of {name}", Decimal(row.new_version or 0), Decimal(new.version))
-        for index, row in enumerate(published.sizes):
-            self._size(plan, f"published.sizes.{index}", row)
-        for index, row in enumerate(published.settlements):
-            # The page does not always tell dividend futures, which may have 3 decimals, from other futures.
-            results = [
-                self._adjusted(
-                    plan,
-                    "settlement prices",
-                    product=row.product,
-                    kind="future",
-                    settlement_price=row.old,
-                    decimals=places,
-                )
-                for places in (None, 3)
-            ]
-            name = " ".join(filter(None, (row.product, row.expiry, f"settlement price {row.old:f}")))
-            self.compare(f"published.settlements.{index}", name, row.new, *(new and new.price for new in results))
+        if published.strikes or published.sizes or published.settlements:
+            plan = make_plan(self.event, self.inputs.model_copy(update={"ratio": published.ratio}))
+            for index, size in enumerate(published.sizes):
+                self._size(plan, f"sizes.{index}", size)
+            for index, settlement in enumerate(published.settlements):
+                self._settlement(plan, f"settlements.{index}", settlement)
+            for index, strike in enumerate(published.strikes):
+                self._strike(plan, f"strikes.{index}", strike)
+        for index, row in enumerate(published.equalisations):
+            name = _name(row.product, row.expiry, f"{row.strike:f}", row.call_put, "equalisation payment")
+            self.compare(f"equalisations.{index}", name, None, row.amount)
+            self.unchecked["equalisation payments: need the series' settlement prices"] += 1
+
+    def _strike(self, plan: Plan, field: str, row: PublishedStrike) -> None:
+        name = _name(row.product, "strike")
+        new = self._adjusted(
+            plan, "strikes", product=row.product, kind="option", strike=row.old or None, version=row.old_version
+        )
+        self.compare(field, name, row.old, row.new, new and new.strike)
+        if new and new.version is not None and row.new_version is not None and row.new_version != new.version:
+            self.compare(field, f"version of {name}", row.old, Decimal(row.new_version), Decimal(new.version))
+
+    def _settlement(self, plan: Plan, field: str, row: PublishedSettlement) -> None:
+        # A page does not always tell dividend futures, which may have 3 decimals, from other futures.
+        columns = {"product": row.product, "kind": "future", "settlement_price": row.old}
+        usual = self._adjusted(plan, "settlement prices", **columns)
+        short = usual and self._adjusted(plan, "settlement prices", decimals=3, **columns)
+        name = _name(row.product, row.expiry, "settlement price")
+        self.compare(field, name, row.old, row.new, usual and usual.price, short and short.price)
 
     def _size(self, plan: Plan, field: str, row: PublishedSize) -> None:
-        name = f"{row.product or ''} {'LEPO ' if row.lepo else ''}size".strip()
+        name = _name(row.product, "LEPO size" if row.lepo else "size")
         kinds = ["lepo"] if row.lepo else [row.kind] if row.kind else ["future", "option"]
 
-        def sizes(old: Decimal) -> list[Decimal | None]:
-            strike = LEPO_STRIKE if row.lepo else None
-            results = [
-                self._adjusted(plan, "sizes", product=row.product, kind=kind, size=old, strike=strike) for kind in kinds
-            ]
-            return [new.size + (new.o_class_size or 0) for new in results if new and new.size] or [None]
+        def sizes(old: Decimal) -> list[Decimal]:
+            results = [self._adjusted(plan, "sizes", product=row.product, kind=kind, size=old) for kind in kinds]
+            return [new.size + (new.o_class_size or 0) for new in results if new and new.size]
 
         if row.old:
-            self.compare(field, f"{name} {row.old:f}", row.new, *sizes(row.old))
+            self.compare(field, name, row.old, row.new, *sizes(row.old))
             return
+        # Without the old size only a standard one can be tried; a series that was adjusted before had another.
         product = self.event.product(row.product)
-        ratio = (product and product.ratio) or plan.ratio or Decimal(0)
-        # Without the old size only a standard one can be tried; a series adjusted before started from another.
-        standard = [Decimal(size) for size in (1, 10, 50, 100, 500, 1000, 2500, 5000, 10000)]
-        old = next((size for size in standard if abs(row.new * ratio - size) * 200 < size), None)
-        if old and row.new in sizes(old):
-            self.checked += 1
-        elif old and not row.version and not row.lepo and (row.new * ratio - old).copy_abs() * 2000 < old:
-            self.compare(field, f"{name} (from the standard {old})", row.new, *sizes(old))
+        ratio = (product and product.ratio) or plan.ratio or Decimal(1)
+        old = min(STANDARD_SIZES, key=lambda size: abs(row.new * ratio - size))
+        near_miss = not row.version and not row.lepo and abs(row.new * ratio - old) * 2000 < old
+        if row.new in (results := sizes(old)) or near_miss:
+            self.compare(field, f"{name}, from the standard", old, row.new, *results)
+        elif row.new in STANDARD_SIZES:  # The old size, with the rest of its row lost
+            self.compare(field, name, row.new, row.new, *sizes(row.new))
         else:
+            self.compare(field, name, None, row.new)
             self.unchecked["sizes: the notice does not give the old size"] += 1
 
-    def _adjusted(self, plan: Plan, what: str, **columns: object) -> Contract | None:
-        contract = Contract.of(Series.model_construct(**columns), explain=False)  # pyright: ignore[reportArgumentType]
+    def _adjusted(self, plan: Plan, what: str, **columns: Any) -> Contract | None:
+        contract = Contract.of(Series(**columns), explain=False)
         apply_plan(plan, contract)
         if contract.problem:
             self.unchecked[f"{what}: {contract.problem}"] += 1

@@ -48,7 +48,9 @@ def hints(event: Event, inputs: Inputs, published: Decimal, missing: str | None)
         trials["an ordinary dividend of"] = lambda value: with_term("ordinary_dividend", value)
     for description, trial in trials.items():
         if (value := _solve(trial, published, event.published.cum_price or Decimal(1))) is not None:
-            yield f"The published ratio follows with {description} {value:f}. This is a hint; the notice does not say so."
+            yield (
+                f"The published ratio follows with {description} {value:f}. This is a hint; the notice does not say so."
+            )
 
 
 def _solve(trial: Trial, target: Decimal, close: Decimal) -> Decimal | None:

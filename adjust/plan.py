@@ -32,6 +32,11 @@ class Plan:
     findings: list[Finding] = field(default_factory=list)
     _ex_prices: dict[Decimal, Decimal | None] = field(default_factory=dict)
 
+    def all_workings(self) -> list[str]:
+        """The workings so far, and each rule used that is not established."""
+        doubtful = [rule for rule in self.rules.used.values() if rule.standing not in ("figures", "notice")]
+        return [*self.workings, *(f"Rests on the rule {rule}" for rule in doubtful)]
+
     def ex_price(self, ratio: Decimal) -> Decimal | None:
         """The share price at which a fraction is settled on exercise: the user's, else the theoretical ex price."""
         if ratio not in self._ex_prices:

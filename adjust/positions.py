@@ -85,6 +85,5 @@ def adjusted_series(contract: Contract) -> AdjustedSeries:
             "deliverables": contract.deliverables,
             "workings": tuple(contract.workings or ()),
         }
-    return AdjustedSeries.model_construct(
-        **values | {"kind": contract.kind, "note": contract.note, "problem": contract.problem}
-    )
+    values |= {"kind": contract.kind, "note": contract.note, "problem": contract.problem}
+    return AdjustedSeries.model_construct(**values)

@@ -28,7 +28,7 @@ class MissingInputError(ExdateError):
 
 @cache
 def rule_table() -> dict[str, list[dict[str, Any]]]:
-    return tomllib.loads((files(__package__) / "rules.toml").read_text(encoding="utf-8"))
+    return tomllib.loads((files("exdate.adjust") / "rules.toml").read_text(encoding="utf-8"))
 
 
 def check_overrides(overrides: dict[str, str]) -> None:

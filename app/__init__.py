@@ -1,0 +1,1 @@
+"""Joins the stages: command line, Python API, desk, watcher and review page."""

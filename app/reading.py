@@ -12,6 +12,8 @@ class Notice(NamedTuple):
     document: Document | None = None
     doubts: tuple[Finding, ...] = ()
     """The findings of reading alone. The others follow from the event, and change when it is corrected."""
+    interrupted: bool = False
+    """The reader died, which need not be the file's fault, so the file deserves another try."""
 
 
 def read_bytes(data: bytes, on_page: Callable[[], object] = lambda: None) -> list[Notice]:

@@ -38,8 +38,8 @@ def _notice_starts(reading: Reading) -> list[int]:
         dated = any(token.has("label.issue_date") for token in near) and not any(
             token.has("title") for token in near[:3]
         )
-        if title.capital and dated and any(token.has("label.company") for token in title.after(80)):
-            starts.append(title.start)
-        elif title.has("page_title") and title.starts_line and title.next.has("date"):
+        if (title.capital and dated and any(token.has("label.company") for token in title.after(80))) or (
+            title.has("page_title") and title.starts_line and title.next.has("date")
+        ):
             starts.append(title.start)
     return starts

@@ -70,15 +70,15 @@ def settle_actions(reading: Reading, heading: Heading, announced: Actions) -> Ac
     actions |= {name: token for name, token in paid.items() if name not in actions}
     shares = reading.statements.get("terms.shares")
     if shares and not _share_actions(actions) and (paid or "special_dividend" not in actions):
-        actions["demerger"] = vague or shares[0].first
-        if not vague:
-            reading.doubt(
-                "unknown_action",
-                "actions",
-                "Shares change hands, but the notice names no such action.",
-                shares[0].first,
-                shares[0].last,
-            )
+        actions["demerger" if vague else "other"] = vague or shares[0].first
+    elif shares and not _share_actions(actions) and not reading.stated("terms.other_name"):
+        reading.doubt(
+            "uncertain",
+            "terms.new_shares",
+            "The dividend seems to be paid in shares, but not of which company.",
+            shares[0].first,
+            shares[0].last,
+        )
     elif shares and "demerger" in actions and "special_dividend" not in paid and "special_dividend" in heading.actions:
         del actions["demerger"]  # A dividend in kind
     for token in reading.find("action"):
@@ -144,7 +144,7 @@ def read_stage(reading: Reading, heading: Heading) -> None:
         )
     elif updates:
         reading.state("stage", "update", updates[0], rule="stage.update")
-    elif first := next(iter(heading.tokens or reading.find("action")), None):
+    elif first := next(iter(heading.tokens or reading.find("action", "announce")), None):
         reading.state("stage", "announcement", first, rule="stage.announcement")
     for token in reading.find("deferred")[:1]:
         if not cancelled and not reading.sentence_has(token, "date", "conditional"):
@@ -170,10 +170,8 @@ def _cancels(reading: Reading, token: Token) -> bool:
     near = [other for other in (*token.before(12), *token.after(12)) if other.sentence == token.sentence]
     about = any(other.has("action", "transaction", "results", "amount.dividend") for other in near)
     subject = next((other for other in token.before(25) if other.has("trading", "action", "transaction")), token)
-    routine = (
-        subject.has("trading")
-        and subject.sentence == token.sentence
-        or token.skip("of", "article").has("trading", "share")
+    routine = (subject.has("trading") and subject.sentence == token.sentence) or token.skip("of", "article").has(
+        "trading", "share"
     )
     return about and not routine and not token.prev.has("negation") and not reading.sentence_has(token, "conditional")
 
@@ -189,6 +187,15 @@ def read_method(reading: Reading, actions: Actions) -> None:
             reading.doubt("conflict", "method", "The notice uses both a basket and a ratio.", named["basket"])
     elif published:
         reading.state("method", "ratio", named.get("ratio") or published[0].first, rule="method.published")
+        for token in reading.find("basket", "basket_of", "basket_isin")[:1]:
+            reading.doubt("conflict", "method", "The notice publishes a ratio, but speaks of a basket too.", token)
+    elif waived := [
+        token
+        for token in reading.find("unadjusted")
+        if not token.used and not reading.sentence_has(token, "conditional", "open_interest")
+    ]:
+        doubt = "The text says that there is no adjustment. Confirm that this holds for all contracts."
+        reading.state("method", "none", waived[0], rule="method.waived", doubt=doubt)
     elif named:
         for method, token in sorted(named.items(), key=lambda entry: entry[1].start):
             negated = any(

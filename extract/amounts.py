@@ -3,17 +3,10 @@
 from decimal import Decimal
 
 from ..model import OFFERS
+from ..model.event import AMOUNTS
 from .reading import Reading
 from .tokens import EDGE, Token
 
-TERMS = (
-    "special_dividend",
-    "ordinary_dividend",
-    "capital_repayment",
-    "subscription_price",
-    "cash_per_share",
-    "dividend_disadvantage",
-)
 CUES = ("amount", "action.special_dividend", "action.capital_repayment", "special", "ordinary")
 BETWEEN = ("filler", "per_share", "per_new_share", "date")
 
@@ -45,6 +38,8 @@ def read_amounts(reading: Reading, actions: set[str]) -> None:
     for amount in loose:
         if not amount.next.has("times"):
             _guess(reading, amount, actions, currency)
+    if not any(reading.stated(f"terms.{name}") is not None for name in AMOUNTS):
+        reading.statements.pop("terms.currency", None)
 
 
 def _is_amount(token: Token) -> bool:
@@ -197,6 +192,12 @@ def _state(
         doubt = "The amount may not be per share."
     elif any(token.has("negation") and token.sentence == amount.sentence for token in amount.before(8)):
         doubt = "The amount follows a negation."
+    elif (
+        role == "ordinary_dividend"
+        and reading.sentence_has(amount, "date")
+        and not reading.sentence_has(amount, "action")
+    ):
+        doubt = "The ordinary dividend counts only if it goes ex on the effective date. Check its date."
     values = [in_currency(value, amount.currency, currency) for value in (amount.value, amount.other)]
     reading.offer(f"terms.{role}", values, amount, rule=f"amount.{role}", former=former, doubt=doubt)
     if unit.has("per_new_share") and role in ("special_dividend", "capital_repayment"):
@@ -232,7 +233,7 @@ def _guess(reading: Reading, amount: Token, actions: set[str], currency: str | N
     """Propose a role for an amount that no rule placed. Only a published ratio or a person can confirm it."""
     known = [
         value
-        for name in TERMS
+        for name in AMOUNTS
         for statement in reading.statements.get(f"terms.{name}", ())
         for value in statement.values
     ]
@@ -243,6 +244,9 @@ def _guess(reading: Reading, amount: Token, actions: set[str], currency: str | N
     wanted = {"rights_issue": "subscription_price", "takeover": "cash_per_share", "merger": "cash_per_share"}
     roles = [wanted.get(action, action) for action in sorted(actions)]
     roles += ["ordinary_dividend"] if is_dividend else []
-    if role := next((role for role in roles if role in TERMS and not reading.stated(f"terms.{role}")), None):
-        doubt = f"{reading.words(amount, amount)} was taken for the {role.replace('_', ' ')}, though no rule fits its wording."
+    if role := next((role for role in roles if role in AMOUNTS and not reading.stated(f"terms.{role}")), None):
+        doubt = (
+            f"{reading.words(amount, amount)} was taken for the {role.replace('_', ' ')}, "
+            "though no rule fits its wording."
+        )
         _state(reading, role, amount, currency, doubt=doubt)

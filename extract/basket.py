@@ -22,7 +22,11 @@ def _described(reading: Reading, cue: Token) -> list[Part]:
     """ "a basket containing one Example AG share and 0.2 shares of Other SA"."""
     parts = []
     for count in cue.after(60):
-        if count.sentence != cue.sentence or count.has("size", "strike"):
+        if (
+            count.sentence != cue.sentence
+            or count.has("size", "strike", "basket_of", "method", "per")
+            or count.next.has("times")
+        ):
             break
         if (
             count.has("count", "indefinite")
@@ -55,8 +59,7 @@ def _priced(reading: Reading) -> list[list[Part]]:
         term = []
         for token in weight.next.after(30):
             if (
-                token.has("plus")
-                and not token.next.has("legal_form")
+                (token.has("plus") and not token.next.has("legal_form"))
                 or token.text == ")"
                 or token.has("share", "figure")
             ):
@@ -86,7 +89,7 @@ def _weights(parts: list[Part], scale: Decimal = Decimal(1)) -> list[Decimal]:
 def read_basket(reading: Reading) -> list[Part]:
     described: list[list[Part]] = []
     delivered: list[list[Part]] = []
-    for cue in reading.find("basket_of"):
+    for cue in reading.find("basket_of", "method.basket"):
         if parts := _described(reading, cue):
             (delivered if reading.sentence_has(cue, "delivery") else described).append(parts)
     formulas = _priced(reading)

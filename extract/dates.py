@@ -12,18 +12,16 @@ def read_dates(reading: Reading) -> None:
         for label in reading.find(f"label.{field}"):
             _date_after(reading, field, label, f"label.{field}")
     for label in reading.find("label.date"):
-        if (
-            label.capital
-            and label.next.text == ":"
-            and not label.prev.text.isalpha()
-            or label.starts_line
-            and label.capital
+        if (label.capital and label.next.text == ":" and not label.prev.text.isalpha()) or (
+            label.starts_line and label.capital
         ):
             day = next((token for token in label.after(4) if "date" in token.tags), None)
             if day and not day.used:
                 reading.offer("issue_date", (day.value, day.other), day, rule="label.date", weak=True)
     labelled = reading.stated("effective_date") is not None
     for cue in reading.find("when.effective_date"):
+        if reading.sentence_has(cue, "amount.ordinary_dividend") and not reading.sentence_has(cue, "action"):
+            continue
         # Beside a labelled date, prose about some other step that "takes effect" is no contradiction.
         _date_after(
             reading,

@@ -133,12 +133,8 @@ def read_formula(reading: Reading) -> None:
             or not (explicit or symbol.capital)
         ):
             continue
-        if (
-            first.has("figure")
-            and not first.next.has(*OPERATORS)
-            or first.next.text == "-"
-            and first.has("figure")
-            and not explicit
+        if (first.has("figure") and not first.next.has(*OPERATORS)) or (
+            first.next.text == "-" and first.has("figure") and not explicit
         ):
             continue  # A published value
         parser, name = _Parser(first, known, next(iter(money), None), reading.stated("company")), _name_of(symbol)
@@ -147,7 +143,10 @@ def read_formula(reading: Reading) -> None:
         except _NotAFormulaError:
             meant = explicit or (symbol.has("symbol") and not symbol.prev.has(*OPERATORS)) or parser.steps > 2
             if meant and not (symbol.has("ratio_letter") and equals_figure(symbol)):
-                message = f"The notice's formula for {reading.words(symbol, symbol)} could not be read. Compare it with the workings."
+                message = (
+                    f"The notice's formula for {reading.words(symbol, symbol)} could not be read. "
+                    "Compare it with the workings."
+                )
                 reading.doubt("formula_unread", "formula", message, symbol, parser.last or symbol)
             continue
         if name == "ratio" and not formula.op:

@@ -19,7 +19,8 @@ _TOKEN = regex.compile(
         | \d{{4}}-\d\d-\d\dT[\d:]+Z?)
     | (?P<strike_row>{STRIKE}\s+\d\d?\s*{ARROW}\s*{STRIKE}\s+\d\d?(?!\w|[.,]\d))   # 2100 0 -> 2082 1
     | (?P<arrow>{ARROW})
-    | (?P<numeric_date>(?:\d{{4}}-\d\d-\d\d|\d\d?\.\s?\d\d?\.\s?\d{{4}}|\d\d?[/-]\d\d?[/-]\d{{4}}|[0-3]\d\.[01]\d\.\d\d)(?!\w|\.\d))
+    | (?P<numeric_date>(?:\d{{4}}-\d\d-\d\d|\d\d?\.\s?\d\d?\.\s?\d{{4}}
+        | \d\d?[/-]\d\d?[/-]\d{{4}}|[0-3]\d\.[01]\d\.\d\d)(?!\w|\.\d))
     | (?P<digits>\d+(?:[.,'\u202f]\d+)*+(?:(?![\w\ufffd])|(?=(?:p|x|EUR|CHF|USD|GB[PpXx]|st|nd|rd|th)\b)))
     | (?P<garbled>\d+[.,][\w\ufffd]*\d[\w\ufffd]*)                  # 1.4Z
     | (?P<word>(?:EUR|CHF|USD|GB[PpXx])(?=\d+\b)
@@ -53,7 +54,7 @@ def _words(text: str, position: int, end: int) -> list[Token]:
     for match in _TOKEN.finditer(text, position, end, timeout=TIMEOUT):
         word, (start, stop) = match[0], match.span()
         gap, position = text[position:start], stop
-        key = key_of(_SUFFIX.sub("", word) if word[-1] == ")" and len(word) > 1 or "'" in word else word)
+        key = key_of(_SUFFIX.sub("", word) if (word[-1] == ")" and len(word) > 1) or "'" in word else word)
         if "\ufffd" in key:
             key = next((k for letters in _LIGATURES if (k := key.replace("\ufffd", letters)) in known), key)
         whole = tokens[-1].key + key if tokens else ""
@@ -101,7 +102,7 @@ def _starts_sentence(token: Token, *, in_table: bool) -> bool:
         return False
     if before.text in ".!?":
         short = "abbreviation" in before.prev.tags and "starter" not in token.tags
-        return not short and (token.gap != "" or token.capital)
+        return not short and (token.gap != "" or (token.capital and len(before.prev.text) > 1))
     if "bullet" in token.tags or (
         token.text == "-" and token.next.capital and (token.starts_line or before.is_sign(":."))
     ):

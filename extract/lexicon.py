@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
+from itertools import chain
 from typing import Any
 
 import regex
@@ -49,11 +50,11 @@ class Lexicon:
         self.phrases: dict[str, list[str]] = defaultdict(list)
         self.decimal_marks: dict[str, str] = {}
         """The decimal mark of the language that each of its most common words points to."""
-        for source in sorted((files(__package__) / "vocabulary").iterdir(), key=lambda source: source.name):
+        for source in sorted((files("exdate.extract") / "vocabulary").iterdir(), key=lambda source: source.name):
             table = tomllib.loads(source.read_text(encoding="utf-8"))
             self.decimal_marks |= {key_of(word): table["decimal_mark"] for word in table.pop("typical", ())}
             for tag, phrases in _entries(table):
-                for phrase in (variant for phrase in phrases for variant in expand(phrase)):
+                for phrase in chain.from_iterable(map(expand, phrases)):
                     words = tuple(map(key_of, phrase.split()))
                     tags[words] |= {tag, tag.partition(".")[0]}
                     self.phrases[tag].append(" ".join(words))

@@ -71,21 +71,16 @@ def _named_date(month: Token, text: str) -> None:
     before = month.prev.prev if month.prev.key == "of" else month.prev
     before = before.prev if before.key in _ORDINALS else before
     after = month.skip(signs=".,/")
-    if _is_digits(before, 1, 2) and _is_digits(after, 4):
-        first, last, day = before, after, before
-    elif _is_digits(before, 1, 2) and _is_digits(after, 2) and month.gap == after.gap == "-":
+    if (_is_digits(before, 1, 2) and _is_digits(after, 4)) or (
+        _is_digits(before, 1, 2) and _is_digits(after, 2) and month.gap == after.gap == "-"
+    ):
         first, last, day = before, after, before
     elif _is_digits(after, 1, 2) and _is_digits(
         year := (after.next if after.next.key in _ORDINALS else after).skip(signs=","), 4
     ):
         first, last, day = month, year, after
     elif _is_digits(after, 4) or (_is_digits(after, 2) and len(month.text) == 3 and not month.text.islower()):
-        month.absorb(
-            after,
-            text,
-            EXPIRY,
-            f"{after.text.rjust(4, '0').replace('00', '20', 1) if len(after.text) == 2 else after.text}-{int(number):02}",
-        )
+        month.absorb(after, text, EXPIRY, f"20{after.text[-2:]}-{int(number):02}")
         return
     else:
         return
@@ -94,7 +89,7 @@ def _named_date(month: Token, text: str) -> None:
 
 
 def _numeric_date(token: Token, *, day_first: bool) -> None:
-    """Dotted dates are day first. With slashes, 04/03/2027 has two readings unless another date shows the order."""
+    """Dotted dates are day first. 04/03/2027 has two readings unless another date shows the order."""
     first, second, third = regex.findall(r"\d+", token.text)
     token.value = _day(first, second, third) if len(first) == 4 else _day(third, second, first)
     if len(first) < 4 and "." not in token.text:

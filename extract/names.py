@@ -40,7 +40,9 @@ def fits_name(token: Token) -> bool:
         return False
     if token.text[0].isalnum():
         return not token.text.islower() or token.has("name_link", "legal_form") or not token.tags
-    return token.is_sign("&+'") or (token.text == "." and token.prev.has("abbreviation", "legal_form"))
+    return token.is_sign("&+'") or (
+        token.text == "." and (token.prev.has("abbreviation", "legal_form") or not token.next.gap)
+    )
 
 
 def name_run(tokens: Iterator[Token]) -> list[Token]:

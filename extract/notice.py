@@ -11,11 +11,12 @@ from .actions import Actions, announced_actions, read_method, read_stage, settle
 from .amounts import read_amounts
 from .arrangements import read_arrangements, read_standard_size
 from .basket import basket_fields, read_basket
+from .damage import read_damage
 from .dates import read_dates
 from .formula import read_formula
 from .heading import Heading, read_heading, read_subject
 from .identity import read_isins, read_new_name
-from .leftovers import read_damage, read_leftovers
+from .leftovers import read_leftovers
 from .origin import read_origin
 from .prices import read_closes, read_fx, read_ratio
 from .product_tables import read_product_tables
@@ -30,7 +31,7 @@ RatioGap = Callable[[Event], Decimal | None]
 
 
 def read_notice(reading: Reading, ratio_gap: RatioGap) -> Extraction:
-    if not reading.find("action", "ratio", "label.action"):
+    if not (reading.find("action", "ratio", "label.action") or _is_announcement(reading)):
         return Extraction.refusal("not_a_notice", "The text names no corporate action.")
     read_origin(reading)
     heading = read_heading(reading)
@@ -51,6 +52,8 @@ def read_notice(reading: Reading, ratio_gap: RatioGap) -> Extraction:
     read_shares(reading, context)
     read_named_products(reading)
     actions = settle_actions(reading, heading, announced)
+    if not actions and (heading.labelled or _is_announcement(reading)):
+        actions["other"] = (heading.tokens or reading.find("announce"))[0]
     if reason := _why_no_notice(reading, heading, actions):
         return Extraction.refusal("not_a_notice", reason)
     read_stage(reading, heading)
@@ -67,6 +70,12 @@ def read_notice(reading: Reading, ratio_gap: RatioGap) -> Extraction:
         return None if faults else ratio_gap(event)
 
     values = resolve(reading, gap) | {"actions": list(actions)}
+    if (
+        any(finding.code == "formula_unread" for finding in reading.findings)
+        and values.get("published.ratio")
+        and gap(values) == 0
+    ):
+        reading.findings = [finding for finding in reading.findings if finding.code != "formula_unread"]
     if values.get("terms.new_isin") and not actions.keys() & {"merger", "takeover", "demerger", "isin_change"}:
         values["actions"].append("isin_change")
     for token in list(actions.values())[:1]:
@@ -124,6 +133,16 @@ def _event(values: dict[str, Any]) -> tuple[Event, list[Finding]]:
             }
 
 
+def _is_announcement(reading: Reading) -> bool:
+    """A company announces something that affects its contracts, even if the action has a name unknown to us."""
+    return bool(
+        reading.find("company_word")
+        and reading.find("announce")
+        and reading.find("house_style")
+        and reading.find("results")
+    )
+
+
 def _why_no_notice(reading: Reading, heading: Heading, actions: Actions) -> str | None:
     figures = bool(reading.stated("published.ratio") or reading.rows)
     framed = heading.labelled and reading.stated("company")
@@ -146,7 +165,7 @@ def _why_no_notice(reading: Reading, heading: Heading, actions: Actions) -> str 
     if (
         topics
         and (not terms or not reading.products)
-        and (headline or not (terms or titled and reading.find("announce")))
+        and (headline or not (terms or (titled and reading.find("announce"))))
     ):
         topic = reading.words((headline or topics)[0], (headline or topics)[0])
         return f"The text is about something else ({topic!r}), and gives no terms for adjusting contracts on a share."

@@ -43,7 +43,10 @@ def _exchange(reading: Reading) -> None:
     euronext = reading.find("exchange.euronext", "market", "notice_number")
     foreign = reading.find("exchange.other")
     if foreign:
-        message = f"The text names {reading.words(foreign[0], foreign[0])}: it may be another exchange's notice, whose rules exdate does not know."
+        message = (
+            f"The text names {reading.words(foreign[0], foreign[0])}: it may be another exchange's notice, "
+            "whose rules exdate does not know."
+        )
         reading.doubt("other_exchange", "exchange", message, foreign[0])
         return
     if eurex or euronext:

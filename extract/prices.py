@@ -65,12 +65,11 @@ def _close_after(cue: Token) -> tuple[list[Token], Token] | None:
             return (
                 None
                 if token.used
-                or token.next.has(*OPERATORS)
-                and token.next.text != "-"
+                or (token.next.has(*OPERATORS) and token.next.text != "-")
                 or (prose and token.prev.text != ":")
                 else (name, token)
             )
-        if token.has(*STRUCTURE) and not (token.has("date") and token.prev.has("on")) or token.is_sign(",;=/"):
+        if (token.has(*STRUCTURE) and not (token.has("date") and token.prev.has("on"))) or token.is_sign(",;=/"):
             return None
         if token.text == "." and not token.prev.has("abbreviation", "legal_form"):
             return None
@@ -86,6 +85,16 @@ def read_closes(reading: Reading, actions: set[str]) -> None:
             words = [t for t in found[0] if t.text[0].isalnum() and not t.has("filler", "share", "date", "on", "is")]
             closes.append((" ".join(word.text for word in words), found[1]))
             reading.claim(cue, found[1])
+            if words and not reading.stated("company") and not words[0].has("code"):
+                doubt = "The company is named only beside a closing price, which may be another share's."
+                reading.state(
+                    "company",
+                    reading.words(words[0], words[-1]),
+                    words[0],
+                    words[-1],
+                    rule="close.company",
+                    doubt=doubt,
+                )
     company = reading.stated("company") or ""
     scores = {name: 1.0 if not name or name in reading.products else likeness(name, company) for name, _ in closes}
     best = max(scores.values(), default=0)

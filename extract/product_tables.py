@@ -1,6 +1,5 @@
 """The tables of old and new product codes, ISINs and names: with cells, one cell a line, or flattened to one line."""
 
-from bisect import bisect_left
 from collections.abc import Iterator
 from functools import cache
 
@@ -26,7 +25,7 @@ def _title() -> regex.Pattern[str]:
         phrases = sorted({phrase.replace(" ", "") for phrase in lexicon().phrases[tag]}, key=len, reverse=True)
         letters = (regex.findall(r"[aou]e|.", phrase) for phrase in phrases)
         return "|".join(
-            r"[\s-]*".join(UMLAUTS.get(letter, regex.escape(letter)) for letter in word) for word in letters
+            r"[\s-]*".join(UMLAUTS.get(letter) or regex.escape(letter) for letter in word) for word in letters
         )
 
     kinds = "|".join(f"(?P<{name}>{any_of(f'column.{name}')})" for name in COLUMNS)
@@ -64,10 +63,10 @@ def read_product_tables(reading: Reading) -> None:
             if not _is_header(fields):
                 continue
             rows, done = (
-                _flat_rows(reading, [field for field in fields if field], _token_at(reading, position)),
+                _flat_rows(reading, [field for field in fields if field], reading.token_at(position)),
                 position,
             )
-        reading.claim(token, _token_at(reading, done).prev or token)
+        reading.claim(token, reading.token_at(done).prev or token)
         for row in rows:
             done = max(span.end for span in row.values())
             _add(reading, row)
@@ -76,11 +75,6 @@ def read_product_tables(reading: Reading) -> None:
 def _is_header(fields: list[str | None]) -> bool:
     known = [field for field in fields if field]
     return "code" in known and len(known) >= 2 and len(set(known)) == len(known)
-
-
-def _token_at(reading: Reading, position: int) -> Token:
-    index = bisect_left(reading.tokens, position, key=lambda token: token.start)
-    return reading.tokens[index] if index < len(reading.tokens) else reading.tokens[-1].next
 
 
 def _value(reading: Reading, field: str, span: Span) -> str | None:
@@ -109,7 +103,7 @@ def _cell_rows(reading: Reading, fields: list[str | None], start: int) -> Iterat
             or len(cells) < len(fields)
             or not all(_value(reading, *entry) for entry in row.items())
         ):
-            first, last = _token_at(reading, filled[0].start), _token_at(reading, filled[-1].start)
+            first, last = reading.token_at(filled[0].start), reading.token_at(filled[-1].start)
             reading.doubt(
                 "table_unread", "products", "A row of the product table does not fit its columns.", first, last or first
             )
@@ -166,14 +160,14 @@ def _name_cell(first: Token, *, splits: bool) -> list[Token]:
 
 def _add(reading: Reading, row: Row) -> None:
     code = _value(reading, "code", row["code"]) or ""
-    reading.product(code, reading.cite_span(*row["code"], "products.table"))
+    reading.product(code, reading.cite_span(row["code"], "products.table"))
     for field, span in row.items():
         value = _value(reading, field, span)
-        token = _token_at(reading, span.start)
+        token = reading.token_at(span.start)
         while value and token and token.start < span.end:
             token.used, token = True, token.next
         unchanged = (
             field.startswith("new_") and field[4:] in row and value == _value(reading, field[4:], row[field[4:]])
         )
         if field != "code" and value and not (unchanged and field == "new_code"):
-            reading.product(code, reading.cite_span(*span, "products.table"), **{field: value})
+            reading.product(code, reading.cite_span(span, "products.table"), **{field: value})

@@ -24,6 +24,11 @@ def code_run(token: Token) -> list[Token]:
     return codes
 
 
+def resembles(code: str, other: str) -> bool:
+    """The codes on one share are made of the same letters: ABC, ABCF, A2BC, 1ABC, TABC."""
+    return len(set(code) & set(other)) >= 2 and (code[0] == other[0] or code[0] in "1T" or other[0] in "1T")
+
+
 def _kind(cue: Token, code: str) -> str | None:
     kind = cue.subtag("kind")
     if kind == "any_future":
@@ -44,8 +49,11 @@ def _add(reading: Reading, codes: list[Token], rule: str, cue: Token | None = No
         reading.product(code.text, reading.cite(code, None, rule), kind=kind, **fields)
 
 
-def _after_brackets(cue: Token) -> Token:
+def after_kind(cue: Token) -> Token:
+    """Where the codes begin in "Options (COB & Flex): ABC" or "Options (ABC, ABC1)"."""
     token = cue.next
+    if token.text == "(" and token.next.has("code") and cue.starts_line:
+        return token.next
     if token.text == "(" and not token.next.has("code"):
         token = next((other.next for other in token.after(10) if other.text == ")"), token)
     return token.next if token.text == ":" else token
@@ -55,7 +63,7 @@ def read_listed_products(reading: Reading) -> None:
     """A kind of contract, then its codes. A kind with nothing after it is an empty row."""
     for cue in reading.find("kind"):
         if not cue.used and not cue.prev.has("new") and not cue.has("code"):
-            codes = code_run(_after_brackets(cue))
+            codes = code_run(after_kind(cue))
             if codes and not (
                 codes[0].starts_line and codes[-1].next.text.islower() and not codes[-1].next.starts_line
             ):
@@ -71,8 +79,10 @@ def read_named_products(reading: Reading) -> None:
             continue
         lead = first.skip_back("of", signs=":")
         kinds = [t for t in first.before(30) if t.has("kind", "contract") and t.sentence == first.sentence]
-        bracketed = first.prev.text == "(" and codes[-1].next.text == ")" and kinds and not _is_acronym(first)
-        if not (bracketed or lead.has("product", "open_interest") or (lead.has("contract") and lead is first.prev)):
+        bracketed = first.prev.text == "(" and codes[-1].next.text == ")" and kinds and not is_acronym(first)
+        if not (
+            bracketed or lead.has("product", "open_interest") or (lead.has("contract", "kind") and lead is first.prev)
+        ):
             continue
         cue = kinds[0] if kinds and len(codes) == 1 and kinds[0].has("kind") else None
         fresh = any(t.has("new") for t in (kinds[0] if bracketed else lead).before(3)) and not lead.prev.has("old")
@@ -91,7 +101,7 @@ def read_named_products(reading: Reading) -> None:
             reading.doubt("product_ratio", f"products.{first.text}.ratio", message, first)
 
 
-def _is_acronym(code: Token) -> bool:
+def is_acronym(code: Token) -> bool:
     words = " ".join(token.text for token in reversed(list(code.prev.before(6)))).split()
     return len(code.text) > 2 and "".join(word[0] for word in words).endswith(code.text)
 
@@ -109,6 +119,7 @@ def _unadjusted(reading: Reading, cue: Token, company: set[str]) -> None:
         kind = next(
             (token for token in run[0].before(10) if token.has("kind") and token.sentence == run[0].sentence), None
         )
+        cue.used = True
         _add(reading, run, "products.unadjusted", kind, adjusted=False)
 
 
@@ -121,10 +132,9 @@ def _runs(tokens: Iterator[Token], cue: Token) -> list[list[Token]]:
         if (
             token.sentence != cue.sentence
             or heading
-            or token.has("open_interest")
-            and runs
-            or token.used
-            and token.has("code", "figure")
+            or (token.has("open_interest") and runs)
+            or (token.used and token.has("figure"))
+            or token.next.has("expiry_month")
         ):
             break
         if (run := code_run(token)) and not any(token in other for other in runs):

@@ -1,5 +1,6 @@
 """The state of reading one notice: its tokens, what each rule found in them, and what is in doubt."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from typing import Any
 
 from ..model import Document, Evidence, Finding
 from .lexer import tokenize
-from .tokens import Token
+from .tokens import EDGE, Token
 
 
 @dataclass
@@ -49,6 +50,11 @@ class Reading:
             return self._tagged.get(tags[0], [])
         return sorted({token for tag in tags for token in self._tagged.get(tag, ())}, key=lambda token: token.start)
 
+    def token_at(self, position: int) -> Token:
+        """The first token that starts at or after the position."""
+        index = bisect_left(self.tokens, position, key=lambda token: token.start)
+        return self.tokens[index] if index < len(self.tokens) else EDGE
+
     def sentence_has(self, token: Token, *tags: str) -> bool:
         if token.sentence not in self._sentence_tags:
             self._sentence_tags[token.sentence] = frozenset().union(*(t.tags for t in self.sentences[token.sentence]))
@@ -80,9 +86,10 @@ class Reading:
         return statements[0].values[0] if statements else None
 
     def cite(self, first: Token, last: Token | None, rule: str) -> Evidence:
-        return self.cite_span(first.start, (last or first).end, rule)
+        return self.cite_span((first.start, (last or first).end), rule)
 
-    def cite_span(self, start: int, end: int, rule: str) -> Evidence:
+    def cite_span(self, span: tuple[int, int], rule: str) -> Evidence:
+        start, end = span
         boxes = self.document.boxes(start, end)
         text = self.document.text[start:end]
         return Evidence(text=text, start=start, end=end, page=boxes[0].page if boxes else 1, rule=rule, boxes=boxes)

@@ -8,8 +8,9 @@ from typing import Any
 
 import regex
 
+from ..model import Finding
 from .formula import equals_figure
-from .products import code_run
+from .products import after_kind, code_run, resembles
 from .reading import Reading
 from .tokens import Token
 
@@ -63,7 +64,7 @@ class _Scanner:
             return self.equalisation(token) or token
         elif token.has("kind") and not token.has("code"):
             return self.section_head(token)
-        elif token.has("code") and (self.table or token.skip("code", "new", signs="/,").has("size")):
+        elif token.has("code") and (self.table or token.skip("code", "new", signs="/,:").has("size")):
             return self.code_list(token)
         elif token.has("figure", "money"):
             return self.figures(token)
@@ -79,7 +80,7 @@ class _Scanner:
         within_row = table == self.table == "sizes" and (self.version is not None or self.lepo or before.has("old"))
         if not within_row:
             # Codes may stand before their heading, and a future's prices may follow its size without naming it again.
-            led_by_codes = token.skip_back("new") in self.codes and not before.starts_line
+            led_by_codes = token.skip_back("new", signs=":") in self.codes and not before.starts_line
             follows_size = (self.table, table) == ("sizes", "settlements") and self.kind != "option"
             self.codes = self.codes if led_by_codes or follows_size else self.section
             self.version, self.lepo = None, token.prev.has("lepo")
@@ -88,7 +89,7 @@ class _Scanner:
 
     def section_head(self, token: Token) -> Token:
         """ "Options" or "Future: ABCF" opens a section; the same word within a heading or a sentence does not."""
-        codes = code_run(token.skip(signs=":"))
+        codes = code_run(after_kind(token))
         heads = token.starts_line or token.next.text == ":" or token.next.has("new", "size")
         if token.capital and (codes or heads) and not token.prev.has(*HEADS, "per") and not token.prev.is_sign("/"):
             self.codes = self.section = codes
@@ -105,7 +106,7 @@ class _Scanner:
         follower = codes[-1].skip("new", signs=":") if codes else token
         if codes and (
             leads
-            or follower.has("expiry_month", "size", "version")
+            or follower.has("expiry_month", "size", "settlement", "version")
             or (follower.has("figure") and follower.next.has("arrow"))
         ):
             texts = {code.text for code in codes}
@@ -153,6 +154,8 @@ class _Scanner:
     def pair(self, table: str, old: Token | None, new: Token) -> None:
         values = _alike(old, new, self.reading.stated("published.ratio"), sizes=table == "sizes")
         if table == "sizes":
+            if values[0] == 0:
+                return
             kind = "option" if self.lepo or self.version is not None else self.kind
             self.emit(
                 table, old or new, new, old=values[0], new=values[1], version=self.version, lepo=self.lepo, kind=kind
@@ -189,7 +192,7 @@ class _Scanner:
         while token.has(*COLUMNS, "new", "old", "currency") or token.is_sign("()"):
             titles += [tag for tag in COLUMNS if tag in token.tags][:1]
             token = token.next
-        if len(titles) < 2 or len(set(titles)) == len(titles) and not {"expiry", "product"} & set(titles):
+        if len(titles) < 2 or (len(set(titles)) == len(titles) and not {"expiry", "product"} & set(titles)):
             return None
         names = [(title, title in titles[:index] or titles.count(title) == 1) for index, title in enumerate(titles)]
         if starts_new:
@@ -268,6 +271,8 @@ def read_results(reading: Reading) -> None:
     scanner = _Scanner(reading)
     token = reading.tokens[0]
     while token:
+        if token.has("ratio") and len(codes := code_run(token.next)) == 1:
+            scanner.section = codes  # A product with a ratio of its own
         if token.tags and not token.used:
             token = scanner.step(token)
         elif not token.is_sign(":=()"):
@@ -277,6 +282,23 @@ def read_results(reading: Reading) -> None:
         reading.product(code.text, reading.cite(code, None, "published.heading"))
         code.used = True
     _symbolic_lot(reading)
+    sized = {row.get("product") for row in reading.rows.get("sizes", ())}
+    for code in dict.fromkeys(row["product"] for row in reading.rows.get("settlements", ())):
+        if (
+            code
+            and sized - {None}
+            and None not in sized
+            and not any(resembles(code, other) for other in sized if other)
+        ):
+            message = f"{code} has settlement prices, but is unlike the products that have sizes. It may be a slip."
+            reading.findings.append(
+                Finding(
+                    code="conflict",
+                    field=f"products.{code}",
+                    message=message,
+                    evidence=reading.evidence[f"products.{code}"],
+                )
+            )
 
 
 def _symbolic_lot(reading: Reading) -> None:

@@ -76,7 +76,7 @@ def _symbol(token: Token, *, price_unit: bool) -> str:
     if "indefinite" in token.tags and token.text.islower() and counts_shares(token) and not token.prev.has("money"):
         return "N"
     if token.has("per_share", "per_new_share"):
-        return "w" if price_unit else "PS"
+        return "w" if price_unit or token.prev.has("figure") else "PS"
     return next(
         (symbol for tag, symbol in (("share", "S"), ("per", "P"), ("into", "I"), ("right", "R")) if tag in token.tags),
         "w",

@@ -17,9 +17,13 @@ def published_rows(reading: Reading, values: dict[str, Any]) -> None:
     if implied:
         places = _places(reading, values, sorted(Decimal(row["old"]) for row in implied))
         values["published.strike_places"] = places
-        reading.evidence["published.strike_places"] = reading.cite_span(*implied[0]["span"], "strikes.implied_decimals")
+        reading.evidence["published.strike_places"] = reading.cite_span(implied[0]["span"], "strikes.implied_decimals")
         for row in implied:
             row |= {name: Decimal(row[name]).scaleb(-places) for name in ("old", "new")}
+    if values.get("published.currency") == "GBP" and values.get("published.cum_price", 0) > 100:
+        reading.doubt(
+            "ambiguous", "published.currency", "The close is marked GBP, but looks like a price in pence (GBX)."
+        )
     for table, rows in reading.rows.items():
         unique: dict[str, dict[str, Any]] = {}
         for row in rows:
@@ -27,7 +31,7 @@ def published_rows(reading: Reading, values: dict[str, Any]) -> None:
             if table == "sizes" and not row.get("kind"):
                 row["kind"] = reading.products.get(row.get("product") or "", {}).get("family")
             if repr(row) not in unique:
-                reading.evidence[f"published.{table}.{len(unique)}"] = reading.cite_span(*span, f"published.{table}")
+                reading.evidence[f"published.{table}.{len(unique)}"] = reading.cite_span(span, f"published.{table}")
                 unique[repr(row)] = row
         values[f"published.{table}"] = list(unique.values())
 
@@ -36,7 +40,7 @@ def _places(reading: Reading, values: dict[str, Any], strikes: list[Decimal]) ->
     """UK strikes are whole pence. Elsewhere two decimals are usual, and the close shows where they are not."""
     close, quoted = values.get("published.cum_price"), values.get("published.currency")
     if close and {"merger", "takeover"}.intersection(values["actions"]) and not values.get("published.other_price"):
-        levels = [close, close / values.get("published.ratio", 1)]  # The close may be the bidder's.
+        levels = [close, close / (values.get("published.ratio") or 1)]  # The close may be the bidder's.
     else:
         levels = (
             [close] if close else [row["old"] for row in reading.rows.get("settlements", ()) if row["old"] > 20][:1]
@@ -60,6 +64,9 @@ def _places(reading: Reading, values: dict[str, Any], strikes: list[Decimal]) ->
         return USUAL_PLACES
     middle = strikes[len(strikes) // 2] or Decimal(1)
     places = min(range(5), key=lambda places: abs((levels[0].scaleb(places) / middle).ln())) if levels else 0
-    message = f"The strike table's decimals are implied. {places} were taken, so that {middle} is {middle.scaleb(-places):f}. Confirm this."
+    message = (
+        f"The strike table's decimals are implied. {places} were taken, "
+        f"so that {middle} is {middle.scaleb(-places):f}. Confirm this."
+    )
     reading.doubt("implied_decimals", "published.strike_places", message)
     return places

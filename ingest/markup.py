@@ -89,7 +89,7 @@ def _docx(element: _Element) -> str:
     if tag == "tr":
         return _row([_docx(cell) for cell in element.iterfind("{*}tc")], layout=element.find(".//{*}tbl") is not None)
     if tag == "f":
-        return " / ".join(f"({_docx(part)})" for part in element if part.tag[-3:] in ("num", "den"))
+        return " / ".join(f"({_docx(part)})" for part in element if str(part.tag).endswith(("num", "den")))
     text = "".join(map(_docx, element))
     if tag == "d":
         return f"({text})"

@@ -1,6 +1,6 @@
 """The frozen types that the stages hand to each other."""
 
-from .adjustment import AdjustedSeries, Adjustment, Check, Deliverable, Difference, Need, Rule
+from .adjustment import AdjustedSeries, Adjustment, Check, Deliverable, Figure, Need, Rule
 from .base import ExdateError, Frozen, explain
 from .document import Box, Document, Span
 from .event import (
@@ -18,6 +18,7 @@ from .event import (
 from .extraction import Evidence, Extraction, Finding
 from .formula import Formula
 from .market import OPTION_KINDS, Close, Dividend, Inputs, Series
+from .report import Approval, Report, Source
 
 __all__ = [
     "OFFERS",
@@ -26,19 +27,20 @@ __all__ = [
     "SPLITS",
     "AdjustedSeries",
     "Adjustment",
+    "Approval",
     "Arrangement",
     "BasketPart",
     "Box",
     "Check",
     "Close",
     "Deliverable",
-    "Difference",
     "Dividend",
     "Document",
     "Event",
     "Evidence",
     "ExdateError",
     "Extraction",
+    "Figure",
     "Finding",
     "Formula",
     "Frozen",
@@ -47,8 +49,10 @@ __all__ = [
     "Need",
     "Product",
     "Published",
+    "Report",
     "Rule",
     "Series",
+    "Source",
     "Span",
     "Terms",
     "explain",

@@ -86,20 +86,29 @@ class Adjustment(Frozen):
     series: tuple[AdjustedSeries, ...] = ()
 
 
-class Difference(Frozen):
+class Figure(Frozen):
+    """A published figure beside ours. `calculated` is None where it could not be recalculated."""
+
     field: str
     figure: str
+    old: Amount | None = None
     published: Amount
-    calculated: Amount
+    calculated: Amount | None = None
+
+    @property
+    def differs(self) -> bool:
+        return self.calculated not in (None, self.published)
 
     def __str__(self) -> str:
-        return f"{self.figure}: published {self.published:f}, calculated {self.calculated:f}"
+        name = self.figure if self.old is None else f"{self.figure} {self.old:f}"
+        return f"{name}: published {self.published:f}, calculated {self.calculated:f}"
 
 
 class Check(Frozen):
     """A notice's published figures, recalculated."""
 
     checked: int = 0
-    differences: tuple[Difference, ...] = ()
+    differences: tuple[Figure, ...] = ()
+    figures: tuple[Figure, ...] = ()
     hints: tuple[str, ...] = ()
     unchecked: tuple[str, ...] = ()

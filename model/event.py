@@ -29,6 +29,14 @@ Action = Literal[
 ProductKind = Literal["option", "future", "dividend_future", "total_return_future", "tracking_future"]
 Topic = Literal["orders", "flex", "new_contracts", "exercise", "open_interest"]
 
+AMOUNTS = (
+    "special_dividend",
+    "ordinary_dividend",
+    "capital_repayment",
+    "subscription_price",
+    "dividend_disadvantage",
+    "cash_per_share",
+)
 SIDE_ACTIONS = frozenset({"name_change", "isin_change", "delisting", "other"})
 OFFERS = frozenset({"merger", "takeover"})
 SPLITS = frozenset({"stock_split", "reverse_split"})
@@ -96,7 +104,7 @@ class PublishedStrike(Frozen):
     product: str | None = None
     old: NotNegative
     new: NotNegative
-    old_version: int | None = None
+    old_version: int | None = Field(default=None, ge=0)
     new_version: int | None = None
 
 

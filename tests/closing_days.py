@@ -5,7 +5,6 @@ from pathlib import Path
 
 import exchange_calendars
 import pandas as pd
-
 from exdate.adjust.calendar import HOME_MARKETS, MARKETS, YEARS
 
 CALENDARS = sorted({"XEUR", *MARKETS.values(), *HOME_MARKETS.values()})

@@ -18,7 +18,7 @@ def flatten_fractions(page: Page, across: list[Stroke], down: list[Stroke]) -> N
     ]
     for bar in sorted(bars, key=lambda bar: bar.right - bar.left)[:100]:
         near = [w for w in page.words if abs(w.top + w.bottom - 2 * bar.top) < 2.4 * (w.bottom - w.top)]
-        inside = [w for w in near if bar.left - SLACK <= w.left and w.right <= bar.right + SLACK]
+        inside = [w for w in near if bar.left < (w.left + w.right) / 2 < bar.right]
         above = sorted((w for w in inside if w.top + w.bottom < 2 * bar.top), key=lambda w: w.left)
         below = sorted((w for w in inside if w.top + w.bottom >= 2 * bar.top), key=lambda w: w.left)
         beside = [

@@ -1,0 +1,117 @@
+"""exdate from Python. The names in `__all__` are the supported surface; docs/commands.md shows them in use."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from ..adjust import calculate, check, with_last_cum_day
+from ..model import Adjustment, Check, Event, ExdateError, Extraction, Inputs, Series
+from .desk import queries, review
+from .desk.folder import Folder
+from .desk.intake import pending, read_pending
+from .desk.reports import mark_missing_reports, write_reports
+from .desk.store import Store, current_user
+from .pool import Workers, read_files
+from .tables import read_prices, read_series
+
+__all__ = [
+    "ActionSummary",
+    "Adjustment",
+    "Check",
+    "Event",
+    "ExdateError",
+    "Extraction",
+    "Inputs",
+    "RunResult",
+    "Series",
+    "adjust",
+    "check",
+    "extract",
+    "list_actions",
+    "run",
+]
+
+
+@dataclass(frozen=True)
+class ActionSummary:
+    id: int
+    status: str
+    event: Event
+    note: str | None
+    """The first open finding, or what the action waits for."""
+    report: Path | None
+
+
+@dataclass(frozen=True)
+class RunResult:
+    read: int
+    """How many files this run read; the others were in the desk already."""
+    counts: dict[str, int]
+    """The desk's actions, by status."""
+    unreadable: dict[str, str]
+    not_notices: dict[str, str]
+    warnings: list[str]
+
+
+def extract(*files: str | Path, jobs: int | None = None) -> Iterator[Extraction]:
+    """Yield a result for each event in the files, or one for a file that holds none."""
+    for results in read_files(list(files), jobs):
+        yield from results
+
+
+def adjust(event: Event, inputs: Inputs | None = None, series: str | Path | Iterable[Series] = ()) -> Adjustment:
+    """`series` is a CSV or XLSX file, or rows. Missing inputs are listed in the result; impossible ones raise."""
+    rows = read_series(Path(series)) if isinstance(series, str | Path) else series
+    return calculate(with_last_cum_day(event), inputs, rows)
+
+
+def run(
+    folder: str | Path,
+    desk: str | Path = "desk",
+    *,
+    prices: str | Path | None = None,
+    series: str | Path | None = None,
+    as_of: date | None = None,
+    jobs: int | None = None,
+    progress: Callable[[str, int, int], object] = lambda *_: None,
+) -> RunResult:
+    """Read what is new in the folder into the desk, calculate, and write the reports."""
+    warnings: list[str] = []
+    source = Folder(Path(folder), ignore=tuple(Path(path) for path in (prices, series) if path))
+    closes = read_prices(Path(prices)) if prices else []
+    rows = read_series(Path(series), warnings.append) if series else []
+    with Store(Path(desk), create=True) as store:
+        if prices:
+            review.add_prices(store, closes, Path(prices).name, current_user())
+        unsettled = source.settle(store, progress)
+        count = len(pending(store))
+        with Workers.for_batch(count, jobs) as workers:
+            read_pending(store, workers, progress)
+        if series and (left := review.share_out_series(store, rows, Path(series).name, current_user(), as_of)):
+            warnings.append(f"{series}: {left} of {len(rows)} rows match no action")
+        mark_missing_reports(store)
+        write_reports(store, progress)
+        aside = queries.set_aside(store, source.prefix)
+        counts = queries.counts(store, queries.Filter())
+    unreadable = {file.name: file.reason for file in aside if file.status == "unreadable"}
+    unreadable |= dict.fromkeys(unsettled, "The file is still being written; run again later.")
+    return RunResult(
+        count, counts, unreadable, {file.name: file.reason for file in aside if file.status == "not_a_notice"}, warnings
+    )
+
+
+def list_actions(desk: str | Path = "desk") -> list[ActionSummary]:
+    """The desk's corporate actions, most urgent first."""
+    with Store(Path(desk)) as store:
+        rows = queries.queue(store, queries.Filter(), with_event=True)
+    return [
+        ActionSummary(
+            row["id"],
+            row["status"],
+            Event.model_validate_json(row["event"]),
+            row["note"],
+            queries.report_path(Path(desk), row),
+        )
+        for row in rows
+    ]

@@ -1,0 +1,254 @@
+"""Commands that fill the desk, list it, export it and serve it."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import (
+    DESK,
+    AsOf,
+    Desk,
+    ExchangeFilter,
+    Jobs,
+    Json,
+    Prices,
+    Rules,
+    SeriesFile,
+    Since,
+    StatusFilter,
+    Until,
+    User,
+    assignments,
+)
+from .output import print_queue, print_table, progress_bar, say, warn
+
+commands = typer.Typer()
+Interval = Annotated[float, typer.Option(min=0.05, metavar="SECONDS", help="The pause between scans of the folder.")]
+SHOWN_AFTER_RUN = 100
+
+
+@commands.command()
+def run(
+    folder: Annotated[Path, typer.Argument(help="Notices; subfolders are read too. Nothing in it is changed.")],
+    desk: Desk = DESK,
+    prices: Prices = None,
+    series: SeriesFile = None,
+    as_of: AsOf = None,
+    jobs: Jobs = None,
+) -> None:
+    """Read a folder of notices into the desk, calculate, and write the reports."""
+    from .. import api
+    from ..desk.queries import Filter, queue
+    from ..desk.store import Store
+
+    with progress_bar() as progress:
+        result = api.run(folder, desk, prices=prices, series=series, as_of=as_of, jobs=jobs, progress=progress)
+    with Store(desk) as store:
+        rows = queue(store, Filter(), limit=SHOWN_AFTER_RUN)
+    if rows:
+        print_queue(rows)
+    total = sum(result.counts.values())
+    say(f"... and {total - len(rows)} more: see `exdate list`.\n" if total > len(rows) else "")
+    statuses = ", ".join(f"{count} {status.replace('_', ' ')}" for status, count in sorted(result.counts.items()))
+    say(f"{result.read} new files read. {total} corporate actions" + (f": {statuses}." if total else "."))
+    if total:
+        say(
+            f"Reports are in {desk / 'reports'}. Review them with `exdate "
+            f"serve{'' if desk == DESK else f' --desk {desk}'}`."
+        )
+    for warning in result.warnings:
+        warn(warning)
+    for name, reason in list(result.not_notices.items())[:20]:
+        warn(f"not a notice: {name}: {reason}")
+    if len(result.not_notices) > 20:
+        warn(f"... and {len(result.not_notices) - 20} more: see `exdate files`.")
+    for name, reason in result.unreadable.items():
+        warn(f"unreadable: {name}: {reason}")
+    raise typer.Exit(int(bool(result.unreadable)))
+
+
+@commands.command("list")
+def list_actions(
+    search: Annotated[
+        str, typer.Argument(help="Words from the company, action, ISIN, product codes or file names.")
+    ] = "",
+    status: StatusFilter = None,
+    exchange: ExchangeFilter = None,
+    since: Since = None,
+    until: Until = None,
+    desk: Desk = DESK,
+    as_json: Json = False,
+) -> None:
+    """List the desk's corporate actions, most urgent first."""
+    from ..desk.queries import Filter, queue, report_path
+    from ..desk.store import Store
+
+    with Store(desk) as store:
+        rows = queue(store, Filter(search, status, exchange, since, until), with_event=as_json)
+    if as_json:
+        for row in rows:
+            summary = {name: row[name] for name in ("id", "status", "revision", "ratio", "note")} | {
+                "report": report_path(desk, row)
+            }
+            print(f'{json.dumps(summary, default=str)[:-1]}, "event": {row["event"]}}}')
+    elif rows:
+        print_queue(rows)
+    else:
+        warn("No corporate action matches.")
+
+
+@commands.command()
+def files(desk: Desk = DESK, as_json: Json = False) -> None:
+    """List the files that were unreadable or no notice, with the reason."""
+    from ..desk.queries import set_aside
+    from ..desk.store import Store
+
+    with Store(desk) as store:
+        rows = set_aside(store)
+    if as_json:
+        sys.stdout.writelines(json.dumps(row._asdict()) + "\n" for row in rows)
+    else:
+        print_table(("File", "Name", "Status", "Reason"), rows)
+
+
+@commands.command()
+def serve(
+    folder: Annotated[Path | None, typer.Argument(help="A folder to watch.")] = None,
+    desk: Desk = DESK,
+    host: Annotated[str, typer.Option(help="Any address but loopback needs --token.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes a free one.")] = 8765,
+    token: Annotated[str | None, typer.Option(envvar="EXDATE_TOKEN", help="The secret that users must give.")] = None,
+    browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
+    interval: Interval = 2,
+) -> None:
+    """Open the review page, and watch a folder."""
+    from ..web import serve
+
+    serve(desk, folder, host, port, token, interval, warn, browser=browser and sys.stdout.isatty())
+
+
+@commands.command()
+def watch(
+    folder: Annotated[Path, typer.Argument(help="The folder to watch.")],
+    desk: Desk = DESK,
+    interval: Interval = 2,
+    jobs: Jobs = None,
+) -> None:
+    """Take in each notice that arrives in a folder, until interrupted."""
+    from contextlib import suppress
+    from threading import Event
+
+    from ..desk.folder import Folder, watch
+    from ..desk.store import Store
+    from ..pool import Workers
+
+    source = Folder(folder)
+    with Store(desk, create=True), Workers(jobs or 1) as workers, suppress(KeyboardInterrupt):
+        warn(f"Watching {folder}. Stop with Ctrl+C.")
+        watch(desk, source, workers, Event(), interval, lambda line: (say(line), sys.stdout.flush()))
+
+
+@commands.command()
+def export(
+    what: Annotated[str, typer.Argument(help="events, series, positions, seev, calendar or schema.")],
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", metavar="PATH", help="A file; for seev a folder or a .zip. By default stdout."),
+    ] = None,
+    form: Annotated[
+        str | None, typer.Option("--format", help="csv, xlsx or json; by default the ending of --out.")
+    ] = None,
+    action: Annotated[list[int] | None, typer.Option(metavar="ID", help="Only this action.")] = None,
+    status: StatusFilter = None,
+    exchange: ExchangeFilter = None,
+    since: Since = None,
+    until: Until = None,
+    desk: Desk = DESK,
+) -> None:
+    """Export events, adjusted series or positions, ISO 20022 messages, a calendar, or the event's JSON Schema."""
+    from contextlib import nullcontext
+
+    from ...render.sheets import event_schema
+    from ..desk import exports
+    from ..desk.cases import live_id
+    from ..desk.queries import Filter, to_export
+    from ..desk.store import Store, whole_file, write_file
+
+    if what not in exports.FORMATS:
+        raise typer.BadParameter(f"WHAT is one of {', '.join(exports.FORMATS)}")
+    forms = exports.FORMATS[what]
+    form = form or (out.suffix.lower()[1:] if out and out.suffix and len(forms) > 1 else forms[0])
+    if form not in forms or (form in ("xlsx", "zip") and not out):
+        raise typer.BadParameter(f"{what} is exported as {', '.join(forms)}; xlsx and seev need --out")
+    if what == "schema":
+        write_file(out, event_schema()) if out else sys.stdout.buffer.write(event_schema())
+        return
+    with Store(desk) as store:
+        listed = to_export(store, Filter("", status, exchange, since, until), what)
+        actions = [live_id(store, number) for number in action] if action else listed
+        if what == "seev" and out and out.suffix.lower() != ".zip":
+            for name, xml in exports.seev_messages(store, actions):
+                write_file(out / name, xml)
+        else:
+            with whole_file(out) if out else nullcontext(sys.stdout.buffer) as stream:
+                exports.export(store, what, form, actions, stream)
+    if out:
+        warn(f"{len(actions)} actions exported to {out}")
+
+
+@commands.command()
+def reextract(desk: Desk = DESK, jobs: Jobs = None) -> None:
+    """Read every original again with this exdate, keep all corrections, and show what changed."""
+    from ..desk.intake import read_originals
+    from ..desk.reports import write_reports
+    from ..desk.store import Store
+    from ..pool import Workers
+
+    with Store(desk) as store, progress_bar() as progress:
+        hashes = store.column(
+            "SELECT sha256 FROM originals WHERE unread OR sha256 IN (SELECT sha256 FROM notices "
+            "WHERE status != 'replaced') ORDER BY rowid"
+        )
+        with Workers.for_batch(len(hashes), jobs) as workers:
+            changes = list(read_originals(store, workers, hashes, progress, again=True))
+        write_reports(store, progress)
+    if changes:
+        print_table(("ID", "Field", "Was read as", "Now read as"), changes)
+    say(f"{len(hashes)} originals read again; {len(changes)} values changed.")
+
+
+@commands.command()
+def configure(
+    firm: Annotated[str | None, typer.Option(metavar="NAME", help="The firm's name on reports.")] = None,
+    rules: Rules = None,
+    desk: Desk = DESK,
+    user: User = None,
+) -> None:
+    """Show or change the desk's settings. An empty value removes one."""
+    from ..desk import review
+    from ..desk.reports import write_reports
+    from ..desk.store import Store, current_user
+
+    settings = {f"rule.{name}": value for name, value in assignments(rules).items()} | (
+        {} if firm is None else {"firm": firm}
+    )
+    with Store(desk, create=bool(settings)) as store, progress_bar() as progress:
+        if settings:
+            review.configure(store, settings, user or current_user())
+            write_reports(store, progress)
+        print_table(("Setting", "Value"), list(store.settings().items()))
+
+
+@commands.command()
+def backup(
+    target: Annotated[Path, typer.Argument(help="A new folder, which will be a desk itself.")], desk: Desk = DESK
+) -> None:
+    """Copy the desk, safely even while it is in use."""
+    from ..desk.store import Store
+
+    with Store(desk) as store:
+        store.back_up(target)
+    say(f"{desk} is copied to {target}.")

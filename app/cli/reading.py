@@ -1,0 +1,91 @@
+"""Commands that read notices and need no desk."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import Jobs, Json
+from .output import finding_line, print_table, progress_bar, say, warn
+
+if TYPE_CHECKING:
+    from ...model import Extraction
+
+commands = typer.Typer()
+
+
+@commands.command()
+def extract(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Notices, in any format.")],
+    as_json: Json = False,
+    jobs: Jobs = None,
+) -> None:
+    """Read notices, and print each event with its evidence and findings."""
+    from ..pool import read_files
+
+    failed = False
+    with progress_bar() as progress:
+        for done, results in enumerate(read_files(list(files), jobs), 1):
+            for result in results:
+                if result.status == "unreadable":
+                    failed = True
+                    warn(f"{result.file}: {result.findings[0].message}")
+                if as_json:
+                    print(result.model_dump_json())
+                else:
+                    _print_extraction(result)
+            if len(files) > 20:
+                progress("Reading", done, len(files))
+    raise typer.Exit(int(failed))
+
+
+def _print_extraction(result: "Extraction") -> None:
+    from ..desk.fields import flatten, text_of
+
+    say(f"{result.file}{f' ({result.part})' if result.part else ''}: {result.status.replace('_', ' ')}")
+    for finding in result.findings:
+        say(f"  ! {finding_line(finding)}")
+    if result.event:
+        tables = [(f"published.{name}", rows) for name, rows in result.event.published if isinstance(rows, tuple)]
+        hidden = ("arrangements", *(name + "." for name, _ in tables))
+        rows = []
+        for path, value in flatten(result.event).items():
+            place = result.evidence.get(path) or result.evidence.get(path.rpartition(".")[0])
+            if not path.startswith(hidden) and (path.rpartition(".")[2], value) not in (
+                ("adjusted", True),
+                ("cash_per_new_share", False),
+            ):
+                rows.append((path, (text_of(value) or "")[:70], place and f"page {place.page}: {place.text[:60]}"))
+        rows += [(name, f"{len(table)} rows", None) for name, table in tables if table]
+        print_table(("Field", "Value", "Read from"), rows, indent="  ")
+    say()
+
+
+@commands.command()
+def score(
+    folder: Annotated[Path, typer.Argument(help="Notices, each with a label STEM.json.")],
+    labels: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the labels are, if not in FOLDER.")] = None,
+    as_json: Json = False,
+    jobs: Jobs = None,
+) -> None:
+    """Measure extraction on labelled notices, field by field."""
+    from ..scoring import score_folder
+
+    result = score_folder(folder, labels, jobs)
+    if as_json:
+        print(json.dumps(vars(result)))
+    else:
+        rows = [
+            (name, result.right[name], count, f"{result.right[name] / count:.1%}")
+            for name, count in sorted(result.labelled.items())
+        ]
+        print_table(("Field", "Right", "Labelled", "Share"), rows, (False, True, True, True))
+        for fault in result.faults:
+            say(fault[:300])
+        total = result.labelled.total()
+        say(
+            f"{result.right.total() / max(total, 1):.1%} of {total} fields right in {result.files} files; "
+            f"{result.ready} of {result.notices} notices ready; {result.ready_but_wrong} ready but wrong"
+        )
+    raise typer.Exit(int(result.ready_but_wrong > 0))

@@ -1,0 +1,282 @@
+"""Commands that review one action: what the page does, on the command line."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import DESK, ActionId, Comment, Desk, Json, Revision, SeriesFile, User, assignments
+from .output import finding_line, print_sections, print_table, say, warn
+
+if TYPE_CHECKING:
+    from ..desk.store import Store
+
+commands = typer.Typer()
+Values = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="FIELD=VALUE...", help="Such as terms.special_dividend=1.42 or cum_price=62.00. An empty value removes."
+    ),
+]
+OtherId = Annotated[int, typer.Argument(metavar="OTHER", help="The other action's number.")]
+
+
+@contextmanager
+def _changing(desk: Path, user: str | None) -> "Iterator[tuple[Store, str]]":
+    from ..desk.reports import write_reports
+    from ..desk.store import Store, current_user
+
+    with Store(desk) as store:
+        yield store, user or current_user()
+        write_reports(store)
+
+
+def _print_status(store: "Store", action: int) -> None:
+    from ..desk.cases import load_case
+
+    report = load_case(store, action).report
+    ratio = f", ratio {report.adjustment.ratio:f}" if report.adjustment.ratio else ""
+    say(f"Action {report.id} ({report.event.title}): {report.status.replace('_', ' ')}{ratio}")
+    for line in (
+        *map(finding_line, report.findings),
+        *(f"{need.name}: waits for {need.description}" for need in report.adjustment.missing),
+    ):
+        say(f"  ! {line}")
+
+
+@commands.command()
+def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
+    """Show an action: its fields beside their source, findings, calculation and notices."""
+    from ...render.view import Section, adjustment_sections, check_section, filled, table
+    from ..desk.cases import load_case
+    from ..desk.fields import flatten, text_of, timeline_changes
+    from ..desk.queries import approvals
+    from ..desk.store import Store
+
+    with Store(desk) as store:
+        case = load_case(store, action)
+        report = case.report
+        kept = [tuple(row) for row in approvals(store, report.id)]
+        if not as_json:
+            _print_status(store, action)
+    timeline = [
+        (notice, timeline_changes(before, after) if index else [])
+        for index, (notice, before, after) in enumerate(case.merged.steps)
+    ]
+    if as_json:
+        extras = {
+            "revision": case.revision,
+            "evidence": {
+                path: place.evidence.model_dump(mode="json") | {"notice": place.notice}
+                for path, place in case.merged.evidence.items()
+            },
+            "notices": [
+                {"id": notice.id, "name": notice.name, "stage": notice.event.stage, "changes": changes}
+                for notice, changes in timeline
+            ],
+            "related": [{"id": other.id, "relation": other.relation} for other in case.neighbours],
+        }
+        print(json.dumps(report.model_dump(mode="json") | extras))
+        return
+    fields = []
+    for path, value in (flatten(report.event) | flatten(case.inputs)).items():
+        place = case.merged.evidence.get(path) or case.merged.evidence.get(path.rpartition(".")[0])
+        source = (
+            "set by hand"
+            if path in report.corrected
+            else place and f"notice {place.notice}, page {place.evidence.page}: {place.evidence.text[:50]}"
+        )
+        if not path.startswith("arrangements") and not (path.startswith("published") and path.count(".") > 1):
+            fields.append((path, (text_of(value) or "")[:60], source))
+    notices = [
+        (notice.id, notice.day, notice.event.stage, ", ".join(n.name for n in (notice, *notice.copies)))
+        for notice in case.notices
+    ]
+    changes = [(notice.id, *change) for notice, found in timeline for change in found]
+    related = [
+        (other.id, other.relation.replace("_", " "), other.event.exchange, other.event.title)
+        for other in case.neighbours
+    ]
+    sections = [
+        Section(f"Fields, at revision {case.revision}", table=table(("Field", "Value", "Source"), fields)),
+        *adjustment_sections(report.adjustment),
+        check_section(report.check),
+        Section("Notices", table=table(("Notice", "Date", "Stage", "Files"), notices)),
+        Section("What later notices changed", table=table(("Notice", "Field", "Old", "New"), changes)),
+        Section("Related actions", table=table(("ID", "Relation", "Exchange", "Action"), related)),
+        Section("Approved reports", table=table(("Approval", "By", "At"), kept)),
+    ]
+    print_sections(filled(sections))
+
+
+@commands.command("set")
+def set_values(
+    action: ActionId,
+    values: Values = None,
+    series: SeriesFile = None,
+    comment: Comment = "",
+    revision: Revision = None,
+    desk: Desk = DESK,
+    user: User = None,
+) -> None:
+    """Correct, confirm or add fields, enter prices and other inputs, or attach series."""
+    from ..desk import review
+    from ..tables import read_series
+
+    if not (values or series):
+        raise typer.BadParameter("give FIELD=VALUE or --series")
+    texts, rows = assignments(values), read_series(series, warn) if series else []
+    with _changing(desk, user) as (store, who):
+        with review.editing(store, action, revision):
+            if texts:
+                review.set_fields(store, action, texts, who, comment)
+            if series and (others := review.attach_series(store, action, rows, series.name, who)):
+                warn(f"{series}: {others} of {len(rows)} rows are for other products")
+        _print_status(store, action)
+
+
+@commands.command()
+def approve(
+    action: ActionId, comment: Comment = "", revision: Revision = None, desk: Desk = DESK, user: User = None
+) -> None:
+    """Approve an action, and keep its report. Open findings need a comment."""
+    from ..desk.review import decide
+
+    with _changing(desk, user) as (store, who):
+        decide(store, action, "approved", who, comment, revision)
+        _print_status(store, action)
+
+
+@commands.command()
+def reject(
+    action: ActionId, comment: Comment = "", revision: Revision = None, desk: Desk = DESK, user: User = None
+) -> None:
+    """Reject an action, with a comment. It is left out of books and exports."""
+    from ..desk.review import decide
+
+    with _changing(desk, user) as (store, who):
+        decide(store, action, "rejected", who, comment, revision)
+        _print_status(store, action)
+
+
+@commands.command()
+def history(
+    action: Annotated[int | None, typer.Argument(metavar="[ID]", help="By default the whole desk.")] = None,
+    desk: Desk = DESK,
+    as_json: Json = False,
+) -> None:
+    """Show every change: who, when, old, new and why."""
+    from ..desk import queries
+    from ..desk.cases import live_id
+    from ..desk.store import Store
+
+    with Store(desk) as store:
+        rows = queries.history(store, None if action is None else live_id(store, action))
+    if as_json:
+        sys.stdout.writelines(json.dumps(dict(row)) + "\n" for row in rows)
+    else:
+        print_table(("ID", "When", "Who", "What", "Field", "Old", "New", "Why"), [tuple(row)[1:] for row in rows])
+
+
+@commands.command()
+def report(
+    action: ActionId,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", metavar="FILE", help="By default stdout; a PDF goes to the desk's reports."),
+    ] = None,
+    form: Annotated[
+        str | None, typer.Option("--format", help="html, md, pdf or json; by default the ending of --out, else md.")
+    ] = None,
+    firm: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The firm's name, if not the configured one.")
+    ] = None,
+    templates: Annotated[
+        Path | None,
+        typer.Option(exists=True, file_okay=False, metavar="DIR", help="Your report.html, report.md or report.typ."),
+    ] = None,
+    approval: Annotated[
+        int | None, typer.Option(metavar="N", help="An earlier approved report; `exdate show` lists them.")
+    ] = None,
+    desk: Desk = DESK,
+) -> None:
+    """Regenerate an action's report from what the desk holds."""
+    from ...render.report import FORMATS, render_report
+    from ..desk.cases import load_case
+    from ..desk.queries import approvals
+    from ..desk.reports import approved_report, report_name, templates_of
+    from ..desk.store import Store, write_file
+
+    form = form or (out.suffix.lower()[1:] if out else "md")
+    if form not in FORMATS:
+        raise typer.BadParameter(f"a report is one of {', '.join(FORMATS)}, not {form!r}")
+    with Store(desk) as store:
+        current = load_case(store, action).report
+        if approval is None:
+            content = render_report(
+                current.model_copy(update={"firm": firm or current.firm}), form, templates or templates_of(store)
+            )
+        elif approval in [row["id"] for row in approvals(store, current.id)]:
+            content = approved_report(store, approval, form)
+        else:
+            raise typer.BadParameter(f"action {action} has no approval {approval}")
+    if out is None and form != "pdf":
+        sys.stdout.buffer.write(content)
+        return
+    out = out or desk / "reports" / f"{report_name(current)}{f'-approval-{approval}' if approval else ''}.pdf"
+    write_file(out, content)
+    say(str(out))
+
+
+@commands.command()
+def enter(
+    values: Values = None,
+    file: Annotated[
+        int | None, typer.Option(metavar="N", help="The unread file that it is for, from `exdate files`.")
+    ] = None,
+    desk: Desk = DESK,
+    user: User = None,
+) -> None:
+    """Enter an event by hand."""
+    from ..desk.review import enter_by_hand
+
+    with _changing(desk, user) as (store, who):
+        _print_status(store, enter_by_hand(store, file, assignments(values), who))
+
+
+@commands.command()
+def link(action: ActionId, other: OtherId, comment: Comment = "", desk: Desk = DESK, user: User = None) -> None:
+    """Make two actions one."""
+    from ..desk import linking
+
+    with _changing(desk, user) as (store, who):
+        _print_status(store, linking.link(store, action, other, who, comment))
+
+
+@commands.command()
+def separate(action: ActionId, other: OtherId, comment: Comment = "", desk: Desk = DESK, user: User = None) -> None:
+    """Turn down a proposed link between two actions."""
+    from ..desk import linking
+
+    with _changing(desk, user) as (store, who):
+        linking.separate(store, action, other, who, comment)
+        _print_status(store, action)
+
+
+@commands.command()
+def unlink(
+    action: ActionId,
+    notice: Annotated[int, typer.Argument(help="The notice's number, from `exdate show`.")],
+    comment: Comment = "",
+    desk: Desk = DESK,
+    user: User = None,
+) -> None:
+    """Undo a link: move a notice to an action of its own."""
+    from ..desk import linking
+
+    with _changing(desk, user) as (store, who):
+        _print_status(store, linking.unlink(store, action, notice, who, comment))

@@ -1,0 +1,1 @@
+"""The desk: the store of notices, corporate actions, corrections, approvals and their history."""

@@ -1,0 +1,343 @@
+"""A corporate action as it stands: its notices merged, corrected by people, audited and calculated."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from typing import Any, Literal
+
+from pydantic import TypeAdapter
+
+from ...adjust import audit, calculate, check, with_last_cum_day
+from ...adjust.book import carried_forward
+from ...model import (
+    Adjustment,
+    Approval,
+    Check,
+    Close,
+    Event,
+    ExdateError,
+    Extraction,
+    Finding,
+    Frozen,
+    Inputs,
+    Report,
+    Series,
+)
+from .fields import changed_event, flatten, text_of
+from .merging import Merged, StoredNotice, in_order, merge
+from .pricing import priced
+from .relations import Neighbour, disagreements, index_action, neighbours
+from .store import NotFoundError, Store, now
+
+STATUSES = ("needs_review", "waiting_for_price", "ready", "approved", "rejected", "cancelled")
+FINDINGS = TypeAdapter(list[Finding])
+PAIRED = {"terms.old_shares": "terms.new_shares"}
+
+
+class Correction(Frozen):
+    field: str
+    value: Any = None
+    read_as: str | None = None
+    """What the notices gave when the correction was made."""
+    made_on: int
+    """The action it was made on, which takes it back if a link is undone."""
+
+
+class Decision(Frozen):
+    kind: Literal["approved", "rejected"]
+    signed: Approval
+    digest: str
+
+
+class State(Frozen):
+    """All that people added to an action. It outlives every re-extraction."""
+
+    corrections: tuple[Correction, ...] = ()
+    inputs: Inputs | None = None
+    series: tuple[Series, ...] = ()
+    decision: Decision | None = None
+
+
+@dataclass
+class Case:
+    revision: int
+    state: State
+    follows: list[int]
+    """Earlier actions that its series pass through first."""
+    notices: list[StoredNotice]
+    merged: Merged
+    neighbours: list[Neighbour]
+    inputs: Inputs
+    """What people entered, completed from the desk's prices and rules."""
+    report: Report
+    digest: str
+    finding_notices: dict[Finding, int]
+
+
+def live_id(store: Store, action: int) -> int:
+    """An action that was linked to another answers under its old number too."""
+    while row := store.one("SELECT merged_into FROM actions WHERE id = ?", action if 0 < action < 2**63 else 0):
+        if row["merged_into"] is None:
+            return action
+        action = row["merged_into"]
+    raise NotFoundError(f"there is no action {action}; `exdate list` shows them")
+
+
+def notices_of(store: Store, action: int) -> list[StoredNotice]:
+    rows = store.all(
+        "SELECT id, name, part, sha256, fingerprint, extraction, doubts FROM notices JOIN originals USING (sha256) "
+        "WHERE action = ? AND status != 'replaced'",
+        action,
+    )
+    return [
+        StoredNotice(
+            row["id"],
+            f"{row['name']}/{row['part']}" if row["part"] else row["name"],
+            row["sha256"],
+            row["fingerprint"],
+            Extraction.model_validate_json(row["extraction"]),
+            FINDINGS.validate_json(row["doubts"]) if row["fingerprint"] else [],
+        )
+        for row in rows
+    ]
+
+
+def state_of(store: Store, action: int) -> State:
+    return State.model_validate_json(store.column("SELECT state FROM actions WHERE id = ?", action)[0])
+
+
+def save_state(store: Store, action: int, state: State) -> None:
+    store.run("UPDATE actions SET state = ? WHERE id = ?", state.model_dump_json(exclude_defaults=True), action)
+
+
+def _corrected(merged: Event, corrections: tuple[Correction, ...]) -> tuple[Event, list[Finding]]:
+    try:
+        event = (
+            changed_event(merged, [(correction.field, correction.value) for correction in corrections])
+            if corrections
+            else merged
+        )
+    except ExdateError as error:
+        message = f"The corrections no longer fit the notices, and are not applied: {error}."
+        return merged, [Finding(code="stale_correction", message=message)]
+    findings = []
+    if corrections:
+        read, final = flatten(merged), flatten(event)
+        for field, correction in {correction.field: correction for correction in corrections}.items():
+            if (value := text_of(read.get(field))) not in (correction.read_as, None) and read[field] != final.get(
+                field
+            ):
+                message = f"The notices now give {value}; the value set by hand stands until it is set again."
+                findings.append(Finding(code="stale_correction", field=field, message=message))
+    return event, findings
+
+
+def stored_close(store: Store, isin: str, day: date) -> Close | None:
+    row = store.one("SELECT close, currency FROM prices WHERE isin = ? AND day = ?", isin, day.isoformat())
+    return Close(isin=isin, date=day, close=row["close"], currency=row["currency"]) if row else None
+
+
+def _inputs(store: Store, event: Event, own: Inputs, settings: dict[str, str]) -> tuple[Inputs, list[Finding]]:
+    rules = {name.removeprefix("rule."): value for name, value in settings.items() if name.startswith("rule.")}
+    return priced(event, own.model_copy(update={"rules": rules | own.rules}), partial(stored_close, store))
+
+
+def _neighbour_findings(event: Event, related: list[Neighbour]) -> list[Finding]:
+    findings = []
+    for other in related:
+        if other.relation == "proposed":
+            message = (
+                f"Action {other.id} ({other.event.title}, {other.event.day or 'undated'}) may be the same action. "
+                "Link them, or mark them as separate."
+            )
+            findings.append(Finding(code="possible_link", message=message))
+        elif "cancellation" in (event.stage, other.event.stage) and event.stage != other.event.stage:
+            findings.append(
+                Finding(
+                    code="exchanges_disagree",
+                    field="stage",
+                    message=f"Only one of this and action {other.id} is cancelled.",
+                )
+            )
+        else:
+            for field, ours, theirs in disagreements(event, other.event):
+                message = f"This notice gives {ours}; the other exchange's (action {other.id}) gives {theirs}."
+                findings.append(Finding(code="exchanges_disagree", field=field, message=message))
+    return findings
+
+
+def _calculated(
+    store: Store, event: Event, inputs: Inputs, state: State, follows: list[int]
+) -> tuple[Adjustment, Check]:
+    try:
+        earlier = [
+            case
+            for case in (load_case(store, other, with_series=False) for other in follows)
+            if case.report.status != "rejected"
+        ]
+        series, notes = carried_forward(
+            state.series, [(f"action {case.report.id}", case.report.event, case.inputs) for case in earlier], event
+        )
+        adjustment = calculate(event, inputs, series)
+        adjustment = adjustment.model_copy(update={"workings": (*adjustment.workings, *notes)})
+    except ExdateError as error:
+        finding = Finding(code="impossible_input", field="cum_price", message=f"Nothing can be calculated: {error}.")
+        return Adjustment(method=event.method, findings=(finding,)), Check()
+    try:
+        return adjustment, check(event, inputs)
+    except ExdateError:
+        return adjustment, Check()  # The audit reports impossible published figures.
+
+
+def _digest(event: Event, adjustment: Adjustment, findings: tuple[Finding, ...]) -> str:
+    """What an approval vouches for: every figure and every doubt, but not the wording or the notices' own dates."""
+    wording = {
+        "arrangements",
+        "references",
+        "notice_number",
+        "issue_date",
+        "page_date",
+        "stage",
+        "formula",
+        "basket_formula",
+    }
+    results = {
+        "workings": True,
+        "rules": True,
+        "findings": True,
+        "missing": True,
+        "series": {"__all__": {"workings", "note", "problem"}},
+    }
+    parts = (
+        event.model_dump_json(exclude=wording, exclude_defaults=True),
+        adjustment.model_dump_json(exclude=results, exclude_defaults=True),
+        str(event.stage == "cancellation"),
+        *sorted(f"{finding.code} {finding.field}" for finding in findings),
+    )
+    return hashlib.sha256("\n".join(parts).encode()).hexdigest()
+
+
+def load_case(store: Store, action: int, *, with_series: bool = True) -> Case:
+    with store.transaction(writes=False):
+        action = live_id(store, action)
+        row = store.all("SELECT revision, state, follows FROM actions WHERE id = ?", action)[0]
+        state, settings = State.model_validate_json(row["state"]), store.settings()
+        follows = [
+            other
+            for other in dict.fromkeys(live_id(store, other) for other in json.loads(row["follows"]))
+            if other != action
+        ]
+        notices = in_order(notices_of(store, action))
+        merged = merge([notice for notice in notices if notice.fingerprint])
+        event, stale = _corrected(merged.event, state.corrections)
+        event = with_last_cum_day(event)
+        inputs, price_doubts = _inputs(store, event, state.inputs or Inputs(), settings)
+        related = neighbours(store, action, event)
+        adjustment, checked = _calculated(
+            store, event, inputs, state if with_series else State(), follows if with_series else []
+        )
+    corrected = tuple(dict.fromkeys(correction.field for correction in state.corrections))
+    settled = {PAIRED.get(field, field) for field in corrected}
+    known = flatten(event)
+    doubts = {
+        doubt: notice
+        for notice, doubt in merged.doubts
+        if doubt.field not in settled
+        and not (doubt.code == "missing_term" and any(path.startswith(doubt.field or "?") for path in known))
+    }
+    every = (
+        *doubts,
+        *stale,
+        *audit(event, inputs),
+        *price_doubts,
+        *adjustment.findings,
+        *_neighbour_findings(event, related),
+    )
+    # The audit and the calculation both report a ratio that does not follow; the audit's message has the hint.
+    findings = tuple(
+        {(f.code, f.field if f.code == "ratio_mismatch" else f.message): f for f in reversed(every)}.values()
+    )[::-1]
+    digest = _digest(event, adjustment, findings)
+    decision = state.decision if state.decision and state.decision.digest == digest else None
+    status = (
+        decision.kind
+        if decision
+        else "needs_review"
+        if findings
+        else "cancelled"
+        if event.stage == "cancellation"
+        else "waiting_for_price"
+        if adjustment.missing
+        else "ready"
+    )
+    report = Report(
+        id=action,
+        status=status,
+        event=event,
+        adjustment=adjustment,
+        check=checked,
+        findings=findings,
+        corrected=corrected,
+        sources=tuple(notice.source for notice in notices),
+        approval=decision.signed if decision and decision.kind == "approved" else None,
+        firm=settings.get("firm"),
+    )
+    return Case(row["revision"], state, follows, notices, merged, related, inputs, report, digest, doubts)
+
+
+def refresh(store: Store, action: int, *, also: tuple[int, ...] = (), spread: bool = True) -> Case:
+    """Bring the action's row up to date after any change, and then those of the actions that depend on it."""
+    case = load_case(store, action)
+    report, event, decision = case.report, case.report.event, case.state.decision
+    before = store.all("SELECT status, digest, event FROM actions WHERE id = ?", report.id)[0]
+    if not spread and (before["status"], before["digest"]) == (report.status, case.digest):
+        return case
+    if decision and decision.digest != case.digest:
+        save_state(store, report.id, case.state.model_copy(update={"decision": None}))
+        what = "approval withdrawn" if decision.kind == "approved" else "rejection withdrawn"
+        store.record(report.id, "exdate", what, "status", decision.kind, report.status, "a figure or a finding changed")
+    notes = [finding.message for finding in report.findings] or [
+        f"Waits for {need.description}." for need in report.adjustment.missing
+    ]
+    words = (
+        event.title,
+        event.isin,
+        event.terms.new_isin,
+        event.terms.new_name,
+        event.notice_number,
+        *(p.code for p in event.products),
+        *(source.name for source in report.sources),
+    )
+    columns = {
+        "changed": now().isoformat(),
+        "status": report.status,
+        "exchange": event.exchange,
+        "isin": event.isin,
+        "last_cum_date": text_of(event.last_cum_date),
+        "effective_date": text_of(event.effective_date),
+        "day": text_of(event.last_cum_date or event.day),
+        "title": event.title,
+        "ratio": text_of(report.adjustment.ratio),
+        "note": notes[0] + (f" (and {len(notes) - 1} more)" if len(notes) > 1 else "") if notes else None,
+        "search": " ".join(filter(None, words)).casefold(),
+        "digest": case.digest,
+        "event": event.model_dump_json(),
+    }
+    assignments = ", ".join(f"{name} = ?" for name in columns)
+    store.run(
+        f"UPDATE actions SET revision = revision + 1, report_due = 1, {assignments} WHERE id = ?",
+        *columns.values(),
+        report.id,
+    )
+    case.revision += 1
+    if spread:
+        index_action(store, report.id, [event, *(notice.event for notice in case.notices)])
+        former = neighbours(store, report.id, Event.model_validate_json(before["event"])) if before["event"] else []
+        followers = store.column(
+            "SELECT actions.id FROM actions, json_each(follows) WHERE follows != '[]' AND value = ?", report.id
+        )
+        for other in {*also, *followers, *(neighbour.id for neighbour in (*former, *case.neighbours))}:
+            refresh(store, other, spread=False)
+    return case

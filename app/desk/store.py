@@ -1,0 +1,267 @@
+"""The desk's folder: one SQLite file, the originals by hash, and the reports.
+
+Every change is one transaction, and every file appears by rename after it is complete, so a process may be killed
+at any moment. Work that remains (an unread original, an unwritten report) is recorded, and the next run does it.
+"""
+
+import getpass
+import hashlib
+import os
+import secrets
+import shutil
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import IO, Any, Self
+
+from ...model import ExdateError
+
+DATABASE = "desk.sqlite"
+APPLICATION_ID = 0x45584454  # "EXDT"
+
+# The format version is the number of migrations applied. Never edit a released one: append another.
+MIGRATIONS = [
+    """
+    CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+
+    CREATE TABLE originals (sha256 TEXT PRIMARY KEY, name TEXT NOT NULL, added TEXT NOT NULL, unread INTEGER NOT NULL);
+
+    CREATE TABLE files (path TEXT PRIMARY KEY, size INTEGER, modified INTEGER, sha256 TEXT, error TEXT);
+    CREATE INDEX files_by_hash ON files (sha256);
+
+    CREATE TABLE notices (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, sha256 TEXT NOT NULL REFERENCES originals, part TEXT,
+        status TEXT NOT NULL, reason TEXT, fingerprint TEXT, action INTEGER REFERENCES actions, first_action INTEGER,
+        extraction TEXT NOT NULL, doubts TEXT NOT NULL, document TEXT);
+    CREATE INDEX notices_by_hash ON notices (sha256);
+    CREATE INDEX notices_by_action ON notices (action, status);
+
+    CREATE TABLE actions (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, revision INTEGER NOT NULL DEFAULT 0, merged_into INTEGER, changed TEXT,
+        status TEXT, exchange TEXT, isin TEXT, last_cum_date TEXT, effective_date TEXT, day TEXT, title TEXT,
+        ratio TEXT, note TEXT, search TEXT, digest TEXT, report_name TEXT, report_due INTEGER NOT NULL DEFAULT 1,
+        follows TEXT NOT NULL DEFAULT '[]', event TEXT, state TEXT NOT NULL DEFAULT '{}');
+    CREATE INDEX actions_due ON actions (id) WHERE report_due;
+    CREATE INDEX actions_following ON actions (id) WHERE follows != '[]';
+
+    CREATE TABLE keys (
+        key TEXT NOT NULL, day TEXT NOT NULL, action INTEGER NOT NULL REFERENCES actions,
+        PRIMARY KEY (key, day, action)) WITHOUT ROWID;
+    CREATE INDEX keys_by_action ON keys (action);
+
+    CREATE TABLE separations (one INTEGER NOT NULL, other INTEGER NOT NULL, PRIMARY KEY (one, other));
+
+    CREATE TABLE prices (
+        isin TEXT NOT NULL, day TEXT NOT NULL, close TEXT NOT NULL, currency TEXT, PRIMARY KEY (isin, day));
+
+    CREATE TABLE approvals (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, action INTEGER NOT NULL REFERENCES actions,
+        written INTEGER NOT NULL DEFAULT 0, report TEXT NOT NULL);
+    CREATE INDEX approvals_by_action ON approvals (action);
+
+    CREATE TABLE messages (
+        action INTEGER NOT NULL REFERENCES actions, sequence INTEGER NOT NULL, xml BLOB NOT NULL,
+        PRIMARY KEY (action, sequence));
+
+    CREATE TABLE history (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, action INTEGER, at TEXT NOT NULL, who TEXT NOT NULL, what TEXT NOT NULL,
+        field TEXT, old TEXT, new TEXT, why TEXT);
+    CREATE INDEX history_by_action ON history (action);
+    CREATE TRIGGER history_is_not_changed BEFORE UPDATE ON history
+        BEGIN SELECT RAISE(ABORT, 'the history is append-only'); END;
+    CREATE TRIGGER history_is_not_deleted BEFORE DELETE ON history
+        BEGIN SELECT RAISE(ABORT, 'the history is append-only'); END;
+    """,
+]
+
+
+class ConflictError(ExdateError):
+    """Someone else changed the action since it was shown."""
+
+
+class NotFoundError(ExdateError):
+    """The desk has nothing of that number."""
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(microsecond=0)
+
+
+def current_user() -> str:
+    with suppress(OSError, KeyError):
+        return os.environ.get("EXDATE_USER") or getpass.getuser()
+    return "unknown"
+
+
+@contextmanager
+def whole_file(path: Path, *, durable: bool = False) -> Iterator[IO[bytes]]:
+    """Write a file that appears complete or not at all."""
+    draft = path.with_name(f".{secrets.token_hex(6)}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("wb") as stream:
+            yield stream
+            if durable:
+                stream.flush()
+                os.fsync(stream.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise ExdateError(f"{path}: cannot be written: {error.strerror or error}") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink(missing_ok=True)
+
+
+def write_file(path: Path, data: bytes, *, durable: bool = False) -> None:
+    with whole_file(path, durable=durable) as stream:
+        stream.write(data)
+
+
+class Store:
+    """One connection, for one thread."""
+
+    def __init__(self, folder: Path, *, create: bool = False) -> None:
+        self.folder = folder
+        if not create and not (folder / DATABASE).is_file():
+            raise ExdateError(
+                f"there is no desk in {folder}: make one with `exdate run FOLDER`, or name it with --desk"
+            )
+        with self._errors():
+            folder.mkdir(parents=True, exist_ok=True)
+            self._db = sqlite3.connect(folder / DATABASE, timeout=120, isolation_level=None)
+            self._db.row_factory = sqlite3.Row
+            try:
+                self._migrate()
+            except BaseException:
+                self._db.close()
+                raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._db.close()
+
+    @contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.DatabaseError, OSError) as error:
+            raise ExdateError(
+                f"the desk in {self.folder} cannot be used: {error}. What it held before is unchanged"
+            ) from error
+
+    def _version(self) -> int:
+        version, owner, tables = self.all(
+            "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
+        )[0]
+        if owner != APPLICATION_ID and tables:
+            raise ExdateError(f"{self.folder / DATABASE} is not an exdate desk")
+        if version > len(MIGRATIONS):
+            raise ExdateError(
+                f"the desk in {self.folder} has format {version}, from a newer exdate; this one knows up to "
+                f"{len(MIGRATIONS)}. Upgrade exdate"
+            )
+        return version
+
+    def _migrate(self) -> None:
+        self._db.execute("PRAGMA synchronous = FULL")
+        if self._version() == len(MIGRATIONS):
+            return
+        for attempt in range(100):  # Changing the journal does not wait for another process's lock, as all else does.
+            try:
+                self._db.execute("PRAGMA journal_mode = WAL")
+                break
+            except sqlite3.OperationalError as error:
+                if "locked" not in str(error) or attempt == 99:
+                    raise
+                time.sleep(0.1)
+        with self.transaction():
+            for script in MIGRATIONS[self._version() :]:
+                statement = ""
+                for line in script.splitlines(keepends=True):
+                    if sqlite3.complete_statement(statement := statement + line):
+                        self._db.execute(statement)
+                        statement = ""
+            self._db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+            self._db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+
+    @contextmanager
+    def transaction(self, *, writes: bool = True) -> Iterator[None]:
+        """A writer takes the lock at once, so what it reads cannot change before it commits."""
+        if self._db.in_transaction:
+            yield
+            return
+        with self._errors():
+            self._db.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
+            try:
+                yield
+                self._db.execute("COMMIT")
+            finally:
+                if self._db.in_transaction:
+                    self._db.rollback()
+
+    def all(self, sql: str, *values: Any) -> list[sqlite3.Row]:
+        with self._errors():
+            return self._db.execute(sql, values).fetchall()
+
+    def one(self, sql: str, *values: Any) -> sqlite3.Row | None:
+        return next(iter(self.all(sql, *values)), None)
+
+    def column(self, sql: str, *values: Any) -> list[Any]:
+        return [row[0] for row in self.all(sql, *values)]
+
+    def run(self, sql: str, *values: Any) -> int:
+        """Return the id of the row that was inserted."""
+        with self._errors():
+            return self._db.execute(sql, values).lastrowid or 0
+
+    def record(
+        self,
+        action: int | None,
+        who: str,
+        what: str,
+        field: str | None = None,
+        old: str | None = None,
+        new: str | None = None,
+        why: str | None = None,
+    ) -> None:
+        columns = "action, at, who, what, field, old, new, why"
+        self.run(
+            f"INSERT INTO history ({columns}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            action,
+            now().isoformat(),
+            who,
+            what,
+            field,
+            old,
+            new,
+            why or None,
+        )
+
+    def settings(self) -> dict[str, str]:
+        return {row["name"]: row["value"] for row in self.all("SELECT * FROM settings")}
+
+    def original(self, sha256: str) -> Path:
+        return self.folder / "originals" / sha256[:2] / sha256
+
+    def keep_original(self, data: bytes) -> str:
+        sha256 = hashlib.sha256(data).hexdigest()
+        if not self.original(sha256).is_file():
+            write_file(self.original(sha256), data, durable=True)
+        return sha256
+
+    def back_up(self, target: Path) -> None:
+        """The database is copied first: originals are only ever added, so all that it names are there afterwards."""
+        if target.resolve().is_relative_to(self.folder.resolve()) or (target.exists() and any(target.iterdir())):
+            raise ExdateError(f"{target}: a backup needs a new or empty folder outside the desk")
+        with self._errors():
+            target.mkdir(parents=True, exist_ok=True)
+            with closing(sqlite3.connect(target / DATABASE)) as copy:
+                self._db.backup(copy)
+            shutil.copytree(
+                self.folder, target, dirs_exist_ok=True, ignore=shutil.ignore_patterns(f"{DATABASE}*", ".*.tmp")
+            )

@@ -1,0 +1,57 @@
+"""The review page: server-rendered, with no build step and nothing loaded from elsewhere."""
+
+import socket
+import threading
+import webbrowser
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import uvicorn
+
+from ...model import ExdateError
+from ..desk.folder import Folder, watch
+from ..desk.store import Store
+from ..pool import Workers
+from .guard import is_loopback
+from .site import create_site
+
+TOKEN_LENGTH = 16
+
+
+def serve(
+    desk: Path,
+    folder: Path | None,
+    host: str,
+    port: int,
+    token: str | None,
+    interval: float,
+    tell: Callable[[str], object],
+    *,
+    browser: bool,
+) -> None:
+    if not is_loopback(host) and len(token or "") < TOKEN_LENGTH:
+        raise ExdateError(
+            f"other machines can reach {host}, so it needs --token or EXDATE_TOKEN, "
+            f"of at least {TOKEN_LENGTH} characters"
+        )
+    source = Folder(folder) if folder else None
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        raise ExdateError(
+            f"cannot listen on {host}, port {port}: {error.strerror}. Choose another with --port"
+        ) from error
+    stop = threading.Event()
+    with listener, Store(desk, create=True), Workers(1) as readers, Workers(1) as painters:
+        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+        tell(
+            f"The review page is at {address}" + (f" and {folder} is watched." if folder else "") + " Stop with Ctrl+C."
+        )
+        threading.Thread(target=watch, args=(desk, source, readers, stop, interval, tell), daemon=True).start()
+        if browser:
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        site = create_site(desk, readers, painters, token=token, watched=folder)
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(uvicorn.Config(site, log_level="warning", proxy_headers=False)).run(sockets=[listener])
+        stop.set()

@@ -1,0 +1,81 @@
+"""Reports, originals, page images and exports."""
+
+from io import BytesIO
+
+from starlette.responses import HTMLResponse, Response
+
+from ...model import ExdateError
+from ...render.report import render_report
+from ..desk import exports, queries
+from ..desk.cases import live_id, load_case
+from ..desk.reports import approved_report, report_name, templates_of
+from ..desk.store import NotFoundError
+from .sources import Source, source_of
+from .visit import Visit, download
+
+# A report may come from the user's own template, so it is shown without the right to run or fetch anything.
+INERT = {
+    "content-security-policy": (
+        "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
+    )
+}
+
+
+def _report(visit: Visit, content: bytes, name: str) -> Response:
+    form = visit.request.path_params["form"]
+    return (
+        HTMLResponse(content, headers=INERT)
+        if form == "html" and not visit.text("download")
+        else download(content, f"{name}.{form}")
+    )
+
+
+def report(visit: Visit) -> Response:
+    current = load_case(visit.store, visit.number("action")).report
+    return _report(
+        visit,
+        render_report(current, visit.request.path_params["form"], templates_of(visit.store)),
+        report_name(current),
+    )
+
+
+def approved(visit: Visit) -> Response:
+    number = visit.number("approval")
+    return _report(visit, approved_report(visit.store, number, visit.request.path_params["form"]), f"approval-{number}")
+
+
+def _original(visit: Visit) -> tuple[Source, bytes]:
+    source = source_of(visit.store, visit.number("notice"))
+    try:
+        return source, visit.store.original(source.sha256).read_bytes()
+    except OSError as error:
+        raise ExdateError(
+            f"the original of {source.name} cannot be opened ({error.strerror}); restore it from a backup"
+        ) from error
+
+
+def original(visit: Visit) -> Response:
+    """Always a download, so that an HTML original never runs as one of our pages."""
+    source, data = _original(visit)
+    return download(data, source.name.replace("\\", "/").rpartition("/")[2])
+
+
+def page_image(visit: Visit) -> Response:
+    source, data = _original(visit)
+    number = visit.number("page")
+    if not (source.document and 1 <= number <= source.document.pages):
+        raise NotFoundError(f"{source.name} has no page {number}")
+    png = visit.site.painters.call("page", data, source.part, number, source.document.turns[number - 1])
+    return Response(png, media_type="image/png", headers={"cache-control": "private, max-age=3600"})
+
+
+def export(visit: Visit) -> Response:
+    what, form = visit.request.path_params["what"], visit.request.path_params["form"]
+    chosen = (
+        [live_id(visit.store, visit.number("action"))]
+        if visit.text("action")
+        else queries.to_export(visit.store, visit.filter(), what)
+    )
+    stream = BytesIO()
+    exports.export(visit.store, what, form, chosen, stream)
+    return download(stream.getvalue(), f"exdate-{what}.{form}")

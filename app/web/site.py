@@ -1,0 +1,56 @@
+"""The routes of the review page."""
+
+import secrets
+from pathlib import Path
+
+from starlette.applications import Starlette
+from starlette.middleware import Middleware
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+
+from ..pool import Workers
+from . import action, downloads, lists
+from .guard import Guard
+from .visit import Site, endpoint, failure
+
+GET = {
+    "/": lists.queue,
+    "/calendar": lists.calendar,
+    "/files": lists.files,
+    "/enter": lists.entry_form,
+    "/login": lists.login_form,
+    "/actions/{action}": action.show,
+    "/actions/{action}/report.{form}": downloads.report,
+    "/approvals/{approval}.{form}": downloads.approved,
+    "/notices/{notice}/original": downloads.original,
+    "/notices/{notice}/pages/{page}.png": downloads.page_image,
+    "/export/{what}.{form}": downloads.export,
+}
+POST = {
+    "/upload": lists.upload,
+    "/prices": lists.upload_prices,
+    "/enter": lists.enter,
+    "/login": lists.login,
+    "/user": lists.set_user,
+    "/actions/{action}/set": action.set_fields,
+    "/actions/{action}/add": action.add_row,
+    "/actions/{action}/series": action.attach_series,
+    "/actions/{action}/decide": action.decide,
+    "/actions/{action}/link": action.change_link,
+}
+
+
+def create_site(
+    desk: Path, readers: Workers, painters: Workers, *, token: str | None = None, watched: Path | None = None
+) -> Starlette:
+    site = Site(desk, readers, painters, secrets.token_urlsafe(24), token, watched)
+    routes = [
+        Route(path, endpoint(site, handler), methods=[method])
+        for method, table in (("GET", GET), ("POST", POST))
+        for path, handler in table.items()
+    ]
+    return Starlette(
+        routes=[*routes, Mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))],
+        middleware=[Middleware(Guard, token=token)],
+        exception_handlers={404: lambda request, _: failure(site, request, 404, "There is no such page.")},  # pyright: ignore[reportArgumentType]
+    )

@@ -1,0 +1,157 @@
+"""One request, as a page's function sees it, and the wrapper that gives it the desk."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote, urlencode
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import FormData, UploadFile
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, JSONResponse, RedirectResponse, Response
+
+from ...model import ExdateError
+from ...render.report import TEMPLATES
+from ...render.view import spoken
+from ..cells import parse_date
+from ..desk.queries import Filter
+from ..desk.reports import write_reports
+from ..desk.store import ConflictError, NotFoundError, Store, current_user
+from ..pool import Workers
+from .guard import matches
+
+USER_COOKIE = "exdate_user"
+pages = Environment(
+    loader=FileSystemLoader([Path(__file__).parent / "templates", TEMPLATES]),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    finalize=lambda value: "" if value is None else value,
+)
+pages.filters["spoken"] = spoken
+
+
+@dataclass(frozen=True)
+class Site:
+    desk: Path
+    readers: Workers
+    painters: Workers
+    form_secret: str
+    """In every form. Another site cannot read it, so it cannot post here even from a browser that sends no Origin."""
+    token: str | None
+    watched: Path | None
+
+
+@dataclass
+class Visit:
+    site: Site
+    request: Request
+    form: FormData
+    store: Store
+
+    @property
+    def user(self) -> str:
+        return _user(self.request)
+
+    def number(self, name: str) -> int:
+        """A number from the path, the form or the query."""
+        text = str(self.request.path_params.get(name) or self.form.get(name) or self.request.query_params.get(name, ""))
+        if not text.isascii() or not text.isdecimal() or len(text) > 15:
+            raise ExdateError(f"{name} must be a number")
+        return int(text)
+
+    def text(self, name: str) -> str:
+        value = self.form.get(name) if self.form else self.request.query_params.get(name)
+        return value.strip() if isinstance(value, str) else ""
+
+    def day(self, name: str) -> date | None:
+        return parse_date(self.text(name)) if self.text(name) else None
+
+    def filter(self) -> Filter:
+        return Filter(
+            self.text("q"), self.text("status") or None, self.text("exchange") or None, self.day("from"), self.day("to")
+        )
+
+    def uploads(self) -> list[tuple[str, bytes]]:
+        """The name is only ever shown: files are stored by their hash."""
+        files = [file for file in self.form.getlist("file") if isinstance(file, UploadFile) and file.filename]
+        if not files:
+            raise ExdateError("Choose a file first.")
+        return [
+            (str(file.filename).replace("\\", "/").rpartition("/")[2][:200] or "upload", file.file.read())
+            for file in files
+        ]
+
+    def page(self, template: str, **values: Any) -> Response:
+        return _page(self.site, self.request, template, 200, values)
+
+    def done(self, location: str, message: str = "") -> Response:
+        write_reports(self.store, limit=50)  # The watcher writes any others.
+        if _by_script(self.request):
+            return JSONResponse({"location": location, "message": message})
+        return RedirectResponse(location, 303)
+
+
+def _user(request: Request) -> str:
+    return unquote(request.cookies.get(USER_COOKIE, ""))[:80] or current_user()
+
+
+def _by_script(request: Request) -> bool:
+    return "application/json" in request.headers.get("accept", "")
+
+
+def _page(site: Site, request: Request, template: str, status: int, values: dict[str, Any]) -> Response:
+    def link(path: str = "", **changes: Any) -> str:
+        query = {
+            name: value for name, value in (dict(request.query_params) | {"page": None} | changes).items() if value
+        }
+        return f"{path}?{urlencode(query)}"
+
+    shared = {
+        "secret": site.form_secret,
+        "user": _user(request),
+        "path": request.scope["path"],
+        "link": link,
+        "watched": site.watched,
+    }
+    return HTMLResponse(pages.get_template(template).render(shared | values), status)
+
+
+def failure(site: Site, request: Request, status: int, message: str) -> Response:
+    if _by_script(request):
+        return JSONResponse({"error": message}, status)
+    return _page(site, request, "error.html", status, {"status": status, "message": message})
+
+
+def download(content: bytes, name: str, media_type: str = "application/octet-stream") -> Response:
+    return Response(
+        content,
+        media_type=media_type,
+        headers={"content-disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"},
+    )
+
+
+def endpoint(site: Site, handler: Callable[[Visit], Response]) -> Callable[[Request], Awaitable[Response]]:
+    def handle(request: Request, form: FormData) -> Response:
+        try:
+            with Store(site.desk) as store:
+                return handler(Visit(site, request, form, store))
+        except ExdateError as error:
+            status = 409 if isinstance(error, ConflictError) else 404 if isinstance(error, NotFoundError) else 422
+            return failure(site, request, status, str(error))
+
+    async def respond(request: Request) -> Response:
+        if request.method != "POST":
+            return await run_in_threadpool(handle, request, FormData())
+        async with request.form() as form:
+            if not matches(str(form.get("secret", "")), site.form_secret):
+                return failure(
+                    site, request, 403, "This page is from before the server restarted. Reload it and try again."
+                )
+            return await run_in_threadpool(handle, request, form)
+
+    return respond

@@ -1,0 +1,64 @@
+"""The process that opens untrusted files. It answers pickled requests on its standard streams until they close."""
+
+import faulthandler
+import gc
+import os
+import pickle
+import sys
+from contextlib import suppress
+from typing import Any
+
+from ..model import Document, ExdateError
+
+MEMORY_BYTES = 4 * 1024**3
+
+
+def _arm() -> None:
+    """End the process if one page takes too long. The timer runs outside Python, so it also ends a hang in C."""
+    faulthandler.dump_traceback_later(float(sys.argv[1]), exit=True)
+
+
+def read(data: bytes) -> Any:
+    from .reading import read_bytes
+
+    notices = read_bytes(data, _arm)
+    if not gc.get_freeze_count():
+        gc.freeze()  # The libraries' objects live for ever; no collection need look at them again.
+
+    def for_display(document: Document | None) -> Document | None:
+        return document and document.model_copy(update={"plain": "", "words": ()})
+
+    return [notice._replace(document=for_display(notice.document)) for notice in notices]
+
+
+def page(data: bytes, part: str | None, number: int, turn: int) -> Any:
+    from ..ingest import page_image
+
+    return page_image(data, part, number, turn)
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # Whatever a library prints must not mix with the answers.
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
+    with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
+        while True:
+            task, arguments = pickle.load(sys.stdin.buffer)
+            _arm()
+            try:
+                answer = {"read": read, "page": page}[task](*arguments)
+            except ExdateError as error:
+                answer = error
+            except Exception as error:  # A fault of ours must cost this file alone, like one of the PDF library.
+                answer = ExdateError(f"could not be read ({type(error).__name__}: {error})")
+            faulthandler.cancel_dump_traceback_later()
+            pickle.dump(answer, answers)
+            answers.flush()
+
+
+if __name__ == "__main__":
+    main()
+    os._exit(0)  # Unloading spaCy takes longer than reading a dozen notices.

@@ -1,0 +1,1 @@
+"""Events and adjustments to reports and exports. Formats, and never calculates."""
