@@ -6,7 +6,7 @@ from stdnum import isin
 
 from ..model import OFFERS, SIDE_ACTIONS, Event, ExdateError, Finding, Inputs
 from .calendar import HOME_MARKETS, YEARS, calendar_of, is_open, last_cum_day
-from .check import check
+from .check import run_check
 from .formula import formula_findings
 from .ratio import SHARE_ACTIONS
 
@@ -132,7 +132,7 @@ def _sense(event: Event) -> Iterator[Finding]:
 
 def _figures(event: Event, inputs: Inputs | None) -> Iterator[Finding]:
     try:
-        result = check(event, inputs)
+        result = run_check(event, inputs or Inputs(), solves=False)
     except ExdateError as error:
         yield Finding(code="impossible_terms", field="published.cum_price", message=f"Impossible figures: {error}.")
         return

@@ -21,6 +21,7 @@ class Timeline:
                 self.plans.append((name, make_plan(event, inputs)))
             except ExdateError as error:
                 raise ExdateError(f"{name} ({event.title}): {error}") from error
+        self._found: dict[tuple[object, ...], list[int]] = {}
         self._by_key: dict[str, list[int]] = defaultdict(list)
         for index, (_, plan) in enumerate(self.plans):
             for key in (plan.event.isin, *(product.code for product in plan.event.products)):
@@ -52,6 +53,12 @@ class Timeline:
         return next(index for index, (other, _) in enumerate(self.plans) if other == name)
 
     def _next(self, contract: Contract, after: int) -> list[int]:
+        key = (contract.row.product, contract.product, contract.isin, contract.basket, after)
+        if key not in self._found:
+            self._found[key] = self._search(contract, after)
+        return self._found[key]
+
+    def _search(self, contract: Contract, after: int) -> list[int]:
         """A known product code fixes the exchange; only otherwise does the underlying's ISIN find the events."""
         by_code = self._by_key.get(contract.product or "", [])
         keys = [part.isin for part in contract.basket] + ([] if by_code else [contract.isin])

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from decimal import Decimal, localcontext
 
 from ..model import Adjustment, Event, Finding, Inputs, Series
-from .arithmetic import EXACT
+from .arithmetic import EXACT, places_of, rounded
 from .basket import Basket, deliverables, price_of, with_part_adjusted
 from .plan import Plan, make_plan
 from .positions import adjusted_series
@@ -73,6 +73,7 @@ def _basket_value(plan: Plan, basket: Basket) -> Decimal | None:
         plan.workings.append(f"Its value needs the price of {' and '.join(unpriced)}.")
         return None
     value = sum((part.weight * price for part, price in priced if price), Decimal(0))
+    value = rounded(value, min(max(2, places_of(value.normalize())), 12))
     plan.workings.append(
         "Basket value = " + " + ".join(f"{part.weight:f} x {price:f}" for part, price in priced) + f" = {value:f}"
     )

@@ -33,7 +33,12 @@ def ratio_gap(event: Event) -> Decimal | None:
 
 def check(event: Event, inputs: Inputs | None = None) -> Check:
     """Rows are recalculated from the published ratio, so that one wrong ratio is one difference."""
-    checker = _Checker(event, inputs or Inputs())
+    return run_check(event, inputs or Inputs(), solves=True)
+
+
+def run_check(event: Event, inputs: Inputs, *, solves: bool) -> Check:
+    """Without `solves`, no time is spent on hints about a ratio that merely cannot be checked."""
+    checker = _Checker(event, inputs, solves)
     with localcontext(EXACT):
         checker.ratio()
         checker.rows()
@@ -51,7 +56,8 @@ def _name(*parts: str | None) -> str:
 
 
 class _Checker:
-    def __init__(self, event: Event, inputs: Inputs) -> None:
+    def __init__(self, event: Event, inputs: Inputs, solves: bool) -> None:
+        self.solves = solves
         # A revoked adjustment was still published, and a row shows that its product was adjusted.
         products = tuple(product.model_copy(update={"adjusted": True}) for product in event.products)
         self.event = event.model_copy(update={"stage": None, "products": products})
@@ -79,7 +85,7 @@ class _Checker:
         except MissingInputError as missing:
             self.compare("ratio", "ratio", None, published)
             self.unchecked[f"ratio: {missing}"] += 1
-            self.hints += hints(self.event, self.inputs, published, missing.need.name)
+            self.hints += hints(self.event, self.inputs, published, missing.need.name) if self.solves else ()
             return
         follows = ratio_follows(published, ours)
         self.compare("ratio", "ratio", None, published, published if follows else rounded(ours, 8))

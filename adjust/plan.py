@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from ..model import OFFERS, SIDE_ACTIONS, Event, ExdateError, Finding, Inputs, Need
 from ..model.event import Method
-from .arithmetic import rounded, rounding, unrounded
+from .arithmetic import places_of, rounded, rounding, unrounded
 from .basket import Basket, event_basket
 from .formula import evaluate
 from .ratio import Market, derive_ratio
@@ -55,7 +55,7 @@ class Plan:
 
 def ratio_follows(published: Decimal, calculated: Decimal) -> bool:
     """The exchange sometimes cuts a ratio short instead of rounding it, and drops trailing zeros."""
-    places = max(5, len(f"{published:f}".partition(".")[2]))
+    places = max(5, places_of(published))
     step = Decimal(1).scaleb(-places)
     return published == rounded(calculated, min(places, 20)) or 0 <= calculated - published < step
 

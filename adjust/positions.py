@@ -1,5 +1,6 @@
 """Turn the change to one contract into the figures of a position."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -22,6 +23,9 @@ class PerContract(NamedTuple):
 
 
 SERIES_RESULTS = ("new_product", "new_isin", "new_strike", "new_version", "new_size", "new_settlement_price")
+_BEFORE, _AFTER, _EQUALISATION, _MARGIN = map(
+    PerContract._fields.index, ("value_before", "value_after", "equalisation_cash", "margin_base")
+)
 
 
 def _cash(value: Decimal) -> Decimal:
@@ -56,6 +60,43 @@ def per_contract(contract: Contract) -> PerContract:
         if new is not None and contract.fraction_value is not None:
             cash = _cash(sign * (contract.fraction_value * count - new * size))
     return PerContract(count, before, after, shares, cash, equalisation)
+
+
+class PriceRule(NamedTuple):
+    """How a contract's results follow from its settlement price: equal to calculating it afresh, and far quicker."""
+
+    figures: PerContract
+    steps: tuple[tuple[Decimal, int], ...]
+    is_option: bool
+    sizes: tuple[Decimal, Decimal] | None
+
+    @classmethod
+    def of(cls, contract: Contract, figures: PerContract) -> "PriceRule | None":
+        if (
+            figures.new_quantity is None
+            or contract.row.settlement_price is None
+            or contract.settlement_value is not None
+        ):
+            return None
+        sizes = (
+            (contract.row.size, contract.size * contract.multiplier) if contract.row.size and contract.size else None
+        )
+        return cls(figures, contract.price_steps, contract.kind in OPTION_KINDS, sizes)
+
+    def at(self, price: Decimal) -> tuple[Decimal | None, Sequence[Decimal | None]]:
+        """Return an option's equalisation or a future's new price, and the figures."""
+        figures, steps, is_option, sizes = self
+        if is_option and not steps:
+            return None, figures
+        result, changed = price, list(figures)
+        for factor, places in steps:
+            result = rounded(result * factor, places)
+        if is_option:
+            changed[_EQUALISATION] = rounded(-result, 2)
+        elif sizes:
+            changed[_BEFORE] = _cash(price * sizes[0])
+            changed[_AFTER] = changed[_MARGIN] = _cash(result * sizes[1])
+        return result, changed
 
 
 def series_results(contract: Contract) -> tuple[Any, ...]:

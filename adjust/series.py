@@ -1,7 +1,8 @@
 """Apply a plan to one contract of a series."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 
 from ..model import OPTION_KINDS, Deliverable, ExdateError, Series
 from .arithmetic import rounded, rounding, unrounded
@@ -37,9 +38,11 @@ class Contract:
     deliverables: tuple[Deliverable, ...] = ()
     fraction_value: Decimal | None = None
     """What the fractions among the deliverables are worth, where their prices are known."""
+    price_steps: tuple[tuple[Decimal, int], ...] = ()
+    """The factor and the decimals of each step from the row's price to `price` (a future) or to `equalisation`."""
     note: str | None = None
     problem: str | None = None
-    workings: list[str] | None = field(default=None)
+    workings: list[str] | None = None
 
     @classmethod
     def of(cls, row: Series, *, explain: bool, basket: Basket = ()) -> "Contract":
@@ -167,6 +170,7 @@ def _future(plan: Plan, contract: Contract, ratio: Decimal) -> None:
         places = contract.row.decimals
         if places is None:
             places = rules.number(f"{'dividend_' if contract.kind == 'dividend_future' else ''}future_price_places")
+        contract.price_steps += ((ratio, places),)
         contract.price = contract.round("settlement price", "{} x {}", (price, ratio), price * ratio, places)
     distributions, funding = (
         None
@@ -243,10 +247,11 @@ def _equalise(plan: Plan, contract: Contract, old: Decimal, new: Decimal, exact:
         return
     places = 0 if plan.market.currency == "GBX" else 2
     if rule == "old_shares":
-        formula, operands, value = "{} x ({} x {} - {})", (price, new, ratio, old), price * (new * ratio - old)
+        formula, operands, shares = "{} x ({} x {} - {})", (price, new, ratio, old), new * ratio - old
     else:
-        formula, operands, value = "{} x ({} - {})", (price, new, rounded(exact, 12)), price * (new - exact)
-    contract.equalisation = contract.round("equalisation", formula, operands, value, places) * contract.multiplier
+        formula, operands, shares = "{} x ({} - {})", (price, new, rounded(exact, 12)), new - exact
+    contract.price_steps = ((shares, places),)
+    contract.equalisation = contract.round("equalisation", formula, operands, price * shares, places)
 
 
 def _multiply_positions(plan: Plan, contract: Contract, old: Decimal) -> None:
@@ -255,12 +260,18 @@ def _multiply_positions(plan: Plan, contract: Contract, old: Decimal) -> None:
         contract.size = old
 
 
+@lru_cache(maxsize=1024)
+def _one_share(name: str | None, isin: str | None, size: str) -> tuple[Deliverable]:
+    shares, fraction = divmod(Decimal(size), 1)
+    return (Deliverable(name=name, isin=isin, shares=shares, fraction=fraction),)
+
+
 def _deliver_share(plan: Plan, contract: Contract, size: Decimal, ratio: Decimal) -> None:
     event = plan.event
-    shares, fraction = divmod(size, 1)
+    fraction = size % 1
     name, isin = event.terms.new_name or event.company, event.terms.new_isin or event.isin
     if {"merger", "takeover"}.intersection(event.actions):
         name, isin = event.terms.other_name, event.terms.new_isin or event.terms.other_isin
-    contract.deliverables = (Deliverable(name=name, isin=isin, shares=shares, fraction=fraction),)
+    contract.deliverables = _one_share(name, isin, str(size))
     price = plan.ex_price(ratio) if fraction else ONE
     contract.fraction_value = None if price is None else fraction * price

@@ -1,17 +1,20 @@
 """Adjust a book of positions, streamed row by row so that its size does not matter."""
 
+import gc
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Decimal, localcontext
+from itertools import chain
 from operator import itemgetter
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 from ..adjust.arithmetic import EXACT
 from ..adjust.book import Timeline
-from ..adjust.positions import SERIES_RESULTS, PerContract, per_contract, series_results
-from ..model import Event, ExdateError, Inputs, Series
+from ..adjust.positions import SERIES_RESULTS, PerContract, PriceRule, per_contract, series_results
+from ..model import OPTION_KINDS, Event, ExdateError, Inputs, Series
 from ..render.sheets import csv_cell, csv_line, write_rows
 from ..render.view import delivery
 from .tables import SERIES_TITLES, Table, trimmed
@@ -20,19 +23,27 @@ GIVEN = ("product", "kind", "expiry", "call_put", "strike", "version", "size", "
 RESULTS = (*SERIES_RESULTS, "o_class_size", "equalisation", "settlement_value", "deliverables", "note")
 COLUMNS = ("row", "account", "quantity", *GIVEN, "status", "events", "currency", *RESULTS, *PerContract._fields)
 TOTALLED = ("value_before", "value_after", "equalisation_cash", "margin_base", "settlement_cash")
+OWN = ("quantity", "account", "settlement_price")
 CACHED_SERIES = 80_000
-_TOTALLED = [PerContract._fields.index(name) for name in TOTALLED]
+ZERO = Decimal(0)
+_PRICE, _NEW_PRICE, _EQUALISATION = map(COLUMNS[3:].index, ("settlement_price", "new_settlement_price", "equalisation"))
+_TOTALLED = list(enumerate(map(PerContract._fields.index, TOTALLED)))
 _NOTHING = PerContract()
 
 
-class _Entry(NamedTuple):
-    """What all positions in one series share. `cells` is one string where the output is CSV."""
+@dataclass(slots=True)
+class _Series:
+    """What the positions in one series share, at the settlement price that the last of them had."""
 
-    cells: Any
-    figures: PerContract
-    currency: str | None
+    parts: list[Any]
+    """The cells from GIVEN to RESULTS in five parts, of which the second and fourth depend on the price."""
     outcome: tuple[str, str]
     """The status, and the events that touch the series."""
+    price: str
+    currency: str | None = None
+    rule: PriceRule | None = None
+    figures: Sequence[Decimal | None] = ()
+    count: int = 0
 
 
 @dataclass
@@ -49,110 +60,160 @@ class BookSummary:
 
 class _Book:
     def __init__(self, path: Path, timeline: Timeline, *, as_text: bool) -> None:
-        self.table, self.timeline, self.as_text = Table(path, SERIES_TITLES), timeline, as_text
+        self.table, self.timeline = Table(path, SERIES_TITLES), timeline
+        self.several: Callable[[Any], Any] = csv_line if as_text else tuple
+        self.one: Callable[[Any], Any] = csv_cell if as_text else lambda value: (value,)
         self.table.require("quantity")
         if not {"product", "isin"} & self.table.columns.keys():
             self.table.require("product")
         self.summary = BookSummary()
         self.currencies = {name: plan.market.currency for name, plan in timeline.plans}
 
-    def positions(self) -> Iterator[tuple[int, str | None, Decimal, _Entry, list[Decimal | None]]]:
+    def positions(self) -> Iterator[tuple[int, str | None, Decimal, _Series, Sequence[Decimal | None]]]:
+        """A series is calculated once. Its positions differ by their quantity, and at most by their price."""
         table, totals, columns = self.table, self.summary.totals, self.table.columns
-        key_of = itemgetter(*(index for name, index in columns.items() if name not in ("quantity", "account")))
-        quantity_at, account_at = columns["quantity"], columns.get("account")
-        entries: dict[Any, _Entry] = {}
-        outcomes: Counter[tuple[str, str]] = Counter()
+        key_of = itemgetter(*(index for name, index in columns.items() if name not in OWN))
+        quantity_at, account_at, price_at = (columns.get(name, -1) for name in OWN)
+        quantities, accounts = table.parsed["quantity"], table.parsed.get("account", {})
+        known: dict[Any, _Series] = {}
         for number, cells in table.rows():
-            if (entry := entries.get(key := key_of(cells))) is None:
-                if len(entries) >= CACHED_SERIES:
-                    entries.clear()
-                entry = entries[key] = self._entry(number, cells)
-            quantity = table.value(number, "quantity", cells[quantity_at])
-            if quantity is None:
-                raise ExdateError(f"{table.name}: row {number}, quantity: is empty")
-            account = None if account_at is None else table.value(number, "account", cells[account_at])
-            outcomes[entry.outcome] += 1
-            figures: list[Decimal | None] = []
-            if entry.figures is not _NOTHING:
-                figures = [value and (value * quantity or abs(value * quantity)) for value in entry.figures]
-                if (sums := totals.get((account, entry.currency))) is None:
-                    sums = totals[account, entry.currency] = [Decimal(0)] * len(TOTALLED)
-                for place, index in enumerate(_TOTALLED):
+            price = cells[price_at] if price_at >= 0 else ""
+            series = known.get(key := key_of(cells))
+            if series is None or (series.price != price and not self._reprice(series, number, price)):
+                if series or len(known) >= CACHED_SERIES:
+                    self._tally([series] if series else [known.pop(old) for old in list(known)])
+                series = known[key] = self._series(number, cells, price)
+            series.count += 1
+            if (quantity := quantities.get(cells[quantity_at])) is None:
+                quantity = table.value(number, "quantity", cells[quantity_at])
+                if quantity is None:
+                    raise ExdateError(f"{table.name}: row {number}, quantity: is empty")
+            account = None
+            if account_at >= 0:
+                account = accounts.get(cells[account_at]) or table.value(number, "account", cells[account_at])
+            if figures := series.figures:
+                figures = [value and value * quantity + ZERO for value in figures]  # Adding zero clears a minus zero.
+                if (sums := totals.get((account, series.currency))) is None:
+                    sums = totals[account, series.currency] = [ZERO] * len(TOTALLED)
+                for place, index in _TOTALLED:
                     if value := figures[index]:
                         sums[place] += value
-            yield number, account, quantity, entry, figures
-        for (status, names), count in outcomes.items():
-            self.summary.rows[status] += count
-            (self.summary.unmatched if status == "unmatched" else self.summary.by_event)[names] += count
+            yield number, account, quantity, series, figures
+        self._tally(known.values())
 
-    def _entry(self, number: int, cells: list[str]) -> _Entry:
-        table = self.table
+    def _tally(self, counted: Iterable[_Series]) -> None:
+        for series in counted:
+            status, names = series.outcome
+            self.summary.rows[status] += series.count
+            (self.summary.unmatched if status == "unmatched" else self.summary.by_event)[names] += series.count
+
+    def _reprice(self, series: _Series, number: int, text: str) -> bool:
+        """Move the series to another settlement price; False if it must be calculated afresh."""
+        if series.outcome[0] == "unmatched":
+            series.parts[1] = self.one(_as_given(text))
+        else:
+            price = self.table.parsed["settlement_price"].get(text) or self.table.value(
+                number, "settlement_price", text
+            )
+            if series.rule is None or price is None or price < ZERO:
+                return False
+            result, series.figures = series.rule.at(price)
+            series.parts[1], series.parts[3] = self.one(price), self.one(result)
+        series.price = text
+        return True
+
+    def _parts(self, values: tuple[Any, ...], result: int) -> list[Any]:
+        several, one = self.several, self.one
+        return [
+            several(values[:_PRICE]),
+            one(values[_PRICE]),
+            several(values[_PRICE + 1 : result]),
+            one(values[result]),
+            several(values[result + 1 :]),
+        ]
+
+    def _series(self, number: int, cells: list[str], price: str) -> _Series:
+        table, columns = self.table, self.table.columns
         product, isin = (
-            table.value(number, name, cells[table.columns[name]]) if name in table.columns else None
-            for name in ("product", "isin")
+            table.value(number, name, cells[columns[name]]) if name in columns else None for name in ("product", "isin")
         )
-        if self.timeline.knows(product, isin) and table.is_derivative(cells):
-            row: Series = table.record(number, cells, Series, without=("quantity", "account"))
-            contract, names = self.timeline.follow(row)
-            status = "problem" if contract.problem else "adjusted" if contract.adjusted else "unchanged"
-            if contract.problem and len(self.summary.problems) < 20:
-                self.summary.problems.append(f"{table.name}: row {number}: {contract.problem}")
-            currency = row.currency or next(filter(None, map(self.currencies.get, names)), None)
-            extras = (
-                contract.o_class_size,
-                contract.equalisation,
-                contract.settlement_value,
-                delivery(contract.deliverables) or None,
-            )
-            results = (
-                *series_results(contract),
-                *((None,) * 4 if contract.problem else extras),
-                contract.problem or contract.note,
-            )
-            given = (
-                row.product,
-                contract.kind,
-                row.expiry,
-                row.call_put,
-                row.strike,
-                row.version,
-                row.size,
-                row.settlement_price,
-            )
-            events = " then ".join(names)
-            values = (*given, status, events, currency, *results)
-            figures = per_contract(contract) if status == "adjusted" else _NOTHING
-            return _Entry(csv_line(values) if self.as_text else values, figures, currency, (status, events))
-        given = (trimmed(cells[table.columns[name]]) or None if name in table.columns else None for name in GIVEN)
-        values = (*given, "unmatched", *(None,) * (2 + len(RESULTS)))
-        return _Entry(
-            csv_line(values) if self.as_text else values, _NOTHING, None, ("unmatched", product or isin or "no product")
+        if not (self.timeline.knows(product, isin) and table.is_derivative(cells)):
+            given = (_as_given(cells[columns[name]]) if name in columns else None for name in GIVEN)
+            values = (*given, "unmatched", *(None,) * (2 + len(RESULTS)))
+            return _Series(self._parts(values, _NEW_PRICE), ("unmatched", product or isin or "no product"), price)
+        row: Series = table.record(number, cells, Series, without=("quantity", "account"))
+        contract, names = self.timeline.follow(row)
+        status = "problem" if contract.problem else "adjusted" if contract.adjusted else "unchanged"
+        if contract.problem and len(self.summary.problems) < 20:
+            self.summary.problems.append(f"{table.name}: row {number}: {contract.problem}")
+        currency = row.currency or next(filter(None, map(self.currencies.get, names)), None)
+        given = (
+            row.product,
+            contract.kind,
+            row.expiry,
+            row.call_put,
+            row.strike,
+            row.version,
+            row.size,
+            row.settlement_price,
+        )
+        extras = (
+            contract.o_class_size,
+            contract.equalisation,
+            contract.settlement_value,
+            delivery(contract.deliverables) or None,
+        )
+        results = (
+            *series_results(contract),
+            *((None,) * 4 if contract.problem else extras),
+            contract.problem or contract.note,
+        )
+        events, base = " then ".join(names), per_contract(contract)
+        result = _EQUALISATION if contract.kind in OPTION_KINDS else _NEW_PRICE
+        parts = self._parts((*given, status, events, currency, *results), result)
+        return _Series(
+            parts, (status, events), price, currency, PriceRule.of(contract, base), base if status == "adjusted" else ()
         )
 
     def write_csv(self, stream: IO[bytes]) -> None:
-        """The series' part of a line is made once, which is what makes a large book quick."""
         write_rows(stream, "csv", COLUMNS, ())
         accounts: dict[str | None, str] = {}
         blank = "," * (len(PerContract._fields) - 1)
-        for number, account, quantity, entry, figures in self.positions():
+        for number, account, quantity, series, figures in self.positions():
             if account not in accounts:
                 accounts[account] = csv_cell(account)
             amounts = ",".join(["" if value is None else str(value) for value in figures]) if figures else blank
-            stream.write(f"{number},{accounts[account]},{quantity:f},{entry.cells},{amounts}\r\n".encode())
+            stream.write(f"{number},{accounts[account]},{quantity},{','.join(series.parts)},{amounts}\r\n".encode())
+
+
+def _as_given(text: str) -> str | None:
+    return trimmed(text) or None
+
+
+@contextmanager
+def _no_collections() -> Iterator[None]:
+    """The loop makes no cycles, and each collection would walk all the series in hand."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def adjust_book(
     positions: Path, events: Iterable[tuple[str, Event, Inputs]], stream: IO[bytes], form: str
 ) -> BookSummary:
     """Write every position, touched or not, and return the counts and totals. Events are (name, event, inputs)."""
-    with localcontext(EXACT):
+    with localcontext(EXACT), _no_collections():
         book = _Book(positions, Timeline(events), as_text=form == "csv")
         if form == "csv":
             book.write_csv(stream)
         else:
             rows = (
-                (number, account, quantity, *entry.cells, *(figures or _NOTHING))
-                for number, account, quantity, entry, figures in book.positions()
+                (number, account, quantity, *chain(*series.parts), *(figures or _NOTHING))
+                for number, account, quantity, series, figures in book.positions()
             )
             write_rows(stream, form, COLUMNS, rows)
     touching = {name for names in book.summary.by_event for name in names.split(" then ")}

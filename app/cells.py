@@ -8,6 +8,7 @@ from ..model import ExdateError, FxRate
 from ..model.spelling import number_readings
 
 MONTHS = ("jan", "feb", "mar m[äa]e?r mrz", "apr", "may mai", "jun", "jul", "aug", "sep", "oct okt", "nov", "dec dez")
+_PLAIN = re.compile(r"-?\d{1,15}(?:\.(?:\d\d?|\d{4,12}))?", re.ASCII)
 _UNIT = re.compile(r"^(?:EUR|CHF|USD|€|\$)\s*|\s*(?:EUR|CHF|USD|€|\$)$")
 _TIME = re.compile(r"[ T;]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?\s?(?:Z|[+-]\d\d:?\d\d|[AaPp][Mm])?$")
 
@@ -35,6 +36,8 @@ def signed_readings(text: str) -> dict[str, Decimal]:
 
 def parse_number(text: str, mark: str | None = None) -> Decimal:
     """`mark` is the decimal mark that the file is known to use."""
+    if _PLAIN.fullmatch(text):
+        return Decimal(text)
     readings = signed_readings(text)
     if len(values := set(readings.values())) == 1:
         return values.pop()

@@ -95,7 +95,7 @@ class Table:
             for index, cell in enumerate(self._sheet.header)
             if cell.strip() and index not in self.columns.values()
         ]
-        self._values: dict[str, dict[str, Any]] = {name: {} for name in self.columns}
+        self.parsed: dict[str, dict[str, Any]] = {name: {} for name in self.columns}
 
     @contextmanager
     def _errors(self, hint: str = "") -> Iterator[None]:
@@ -132,7 +132,7 @@ class Table:
                     yield number, cells
 
     def value(self, number: int, name: str, text: str) -> Any:
-        seen = self._values[name]
+        seen = self.parsed[name]
         if text not in seen:
             if len(seen) > CACHED_CELLS:
                 seen.clear()

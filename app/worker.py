@@ -26,7 +26,7 @@ def read(data: bytes) -> Any:
         gc.freeze()  # The libraries' objects live for ever; no collection need look at them again.
 
     def for_display(document: Document | None) -> Document | None:
-        return document and document.model_copy(update={"plain": "", "words": ()})
+        return document and document.model_copy(update={"plain": "", "words": b""})
 
     return [notice._replace(document=for_display(notice.document)) for notice in notices]
 

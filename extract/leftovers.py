@@ -56,7 +56,11 @@ def _what(reading: Reading, token: Token, company: set[str]) -> str | None:
     in_terms = reading.sentence_has(token, "action", "announce", "per", "into", "ratio_of")
     if in_ratio or (
         in_terms
-        and (counts_shares(token) or token.next.has("right") or (token.next.has("new", "old") and token.has("figure")) or token.prev.has("per"))
+        and (
+            counts_shares(token)
+            or token.next.has("right")
+            or (token.has("figure") and (token.next.has("new", "old") or token.prev.has("per")))
+        )
         and not numbering
     ):
         return (

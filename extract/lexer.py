@@ -1,5 +1,7 @@
 """Text to tokens, tagged from the vocabulary and grouped into sentences. Layout survives only in each token's gap."""
 
+from sys import intern
+
 import regex
 
 from .lexicon import key_of, lexicon
@@ -11,8 +13,11 @@ ARROW = r"(?:[-=]{1,3}[ ]?>|[→⇒➔\uf0e0\uf0e8])"
 STRIKE = r"\d{1,7}(?:[.,]\d{1,4})?"
 _TOKEN = regex.compile(
     rf"""
-      (?P<skip>(?:Page|Seite|Pagina)\s\d+\s(?:of|von|di)\s\d+)
-    | (?P<word>\p{{L}}{{2,}}+(?![\d\ufffd(':.]))                   # most words, quickly
+    (?P<gap>(?:\s++|(?<=\p{{L}})-(?![-=]*[ ]?>)|-(?=\p{{L}}))*+)    # a hyphen at a letter is a gap
+    (?:
+      (?P<word>[a-z]{{2,}}+(?=[ ,\n]))                              # most words, quickly
+    | (?P<skip>(?:Page|Seite|Pagina)\s\d+\s(?:of|von|di)\s\d+)
+    | (?P<word>\p{{L}}{{2,}}+(?![\d\ufffd(':.]))
     | (?P<skip>(?:https?://|www\.)\S{{0,300}}[^\s.,)>]             # www.example.com
         | (?<!\S)\+\d\d(?:[\s\-()]{{0,2}}\d){{7,11}}                # +49-69-000-0 00 00
         | \d\d?[:.]\d\d(?::\d\d)?\s?(?:CES?T|MES?Z|GMT|UTC|Uhr|[ap]\.?m\b)
@@ -26,7 +31,9 @@ _TOKEN = regex.compile(
     | (?P<word>(?:EUR|CHF|USD|GB[PpXx])(?=\d+\b)
         | (?:\p{{L}}\.){{1,3}}\p{{L}}\b\.?                          # S.p.A.
         | \\?[\p{{L}}\d\ufffd]+(?:\([sn]\)|'s\b)?)                  # share(s), 6SY, \frac
-    | (?P<sign>(?!(?<=\p{{L}})-|-(?=\p{{L}}))\S)                    # a hyphen at a letter is a gap
+    | (?P<sign>\S)
+    | (?P<end>\Z)
+    )
     """,
     regex.VERBOSE,
 )
@@ -48,17 +55,29 @@ def tokenize(text: str, start: int, end: int) -> tuple[list[Token], list[list[To
     return tokens, _sentences(tokens, text)
 
 
-def _words(text: str, position: int, end: int) -> list[Token]:
+def _key(word: str) -> str:
+    key = key_of(_SUFFIX.sub("", word) if len(word) > 2 and word[-1] in ")s" and not word.isalpha() else word)
+    if "\ufffd" in key:  # A ligature that the font does not name
+        return next((k for letters in _LIGATURES if (k := key.replace("\ufffd", letters)) in lexicon().words), key)
+    return key
+
+
+def _words(text: str, start: int, end: int) -> list[Token]:
     known = lexicon().words
     tokens: list[Token] = []
-    for match in _TOKEN.finditer(text, position, end, timeout=TIMEOUT):
-        word, (start, stop) = match[0], match.span()
-        gap, position = text[position:start], stop
-        key = key_of(_SUFFIX.sub("", word) if (word[-1] == ")" and len(word) > 1) or "'" in word else word)
-        if "\ufffd" in key:
-            key = next((k for letters in _LIGATURES if (k := key.replace("\ufffd", letters)) in known), key)
+    for match in _TOKEN.finditer(text, start, end, timeout=TIMEOUT):
+        gap, stop = match[1], match.end()
+        start = match.end(1)
+        if not (word := intern(text[start:stop])):
+            break
+        key = word if word in known else _key(word)
         whole = tokens[-1].key + key if tokens else ""
-        if whole in known and len(whole) > 3 and word.islower() and not (key in known and tokens[-1].key in known):
+        if (
+            whole in known
+            and len(whole) > 3
+            and word.islower()
+            and (key == "s" or not (key in known and tokens[-1].key in known))
+        ):
             before = tokens[-1]  # A word that a line end or a narrow cell broke in two
             before.text, before.key, before.end = text[before.start : stop], whole, stop
         else:

@@ -17,11 +17,16 @@ from .tokens import Token
 HEADS = {"size": "sizes", "settlement": "settlements", "strike": "strikes", "equalisation": "equalisations"}
 NOISE = ("new", "old", "size", "lepo", "is")
 COLUMNS = (*HEADS, "expiry", "product", "version")
+CONNECTING = (*NOISE, "per", "of", "contract", "article", "from")
+HEAD_LABELS = ("label.company", "label.action", "company_word")
+RELEVANT = frozenset(
+    {*COLUMNS, *HEAD_LABELS, "strike_row", "lepo", "expiry_month", "kind", "code", "figure", "money", "ratio"}
+)
 
 
 def _version(token: Token) -> Token | None:
-    number = token.skip(signs=".")
-    return number if token.has("version") and number.text.isdecimal() and len(number.text) <= 2 else None
+    number = token.next.next if token.next.text == "." else token.next
+    return number if "version" in token.tags and number.text.isdecimal() and len(number.text) <= 2 else None
 
 
 class _Scanner:
@@ -37,6 +42,15 @@ class _Scanner:
         self.lepo = False
         self.armed = False
         """Only connecting words have come since "adjusted contract size", so a lone figure is the new size."""
+
+    def note(self, token: Token) -> None:
+        """Other rules have read these tokens, but they still open or close a section."""
+        if token.has(*HEAD_LABELS) and token.capital:
+            self.codes, self.section, self.kind = [], [], None
+        elif token.has("ratio") and len(codes := code_run(token.next)) == 1:
+            self.section = codes  # A product with a ratio of its own
+        if token.used and not token.has("code"):
+            self.armed = False
 
     def step(self, token: Token) -> Token:
         """Handle what starts at the token, and return the last token that it took."""
@@ -68,7 +82,7 @@ class _Scanner:
             return self.code_list(token)
         elif token.has("figure", "money"):
             return self.figures(token)
-        elif not (token.has(*NOISE, "per", "of", "contract", "article", "from") or token.is_sign(":=()")):
+        elif not token.has(*CONNECTING):
             self.armed = False
         return token
 
@@ -271,11 +285,10 @@ def read_results(reading: Reading) -> None:
     scanner = _Scanner(reading)
     token = reading.tokens[0]
     while token:
-        if token.has("ratio") and len(codes := code_run(token.next)) == 1:
-            scanner.section = codes  # A product with a ratio of its own
-        if token.tags and not token.used:
-            token = scanner.step(token)
-        elif not token.is_sign(":=()"):
+        if not token.tags.isdisjoint(RELEVANT):
+            scanner.note(token)
+            token = token if token.used else scanner.step(token)
+        elif scanner.armed and not (token.has(*CONNECTING) or token.is_sign(":=()")):
             scanner.armed = False
         token = token.next
     for code in scanner.unused_codes if reading.rows else ():  # The text breaks off under this heading.

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
+from itertools import groupby
 
 from spacy.matcher import Matcher
 from spacy.tokens import Doc
@@ -14,17 +15,20 @@ from .names import fits_name, name_run
 from .reading import Reading
 from .tokens import Token
 
-# A sentence is reduced to N (a count), S (share), R (right), P (per), I (into) and w (any other word).
+# A sentence is reduced to N (a count), S (share), R (right), P (per), I (into), and one letter for each run of
+# other words: a (up to 2 words), b (up to 9), c (up to 14) or d. Counted repeats would make the matcher exponential.
 # A role before a colon names that count; an absent old count is one. Earlier patterns are preferred.
 GRAMMAR = (
-    "new:N w{0,9} S wS{0,14} P old:N",  # 1 new share for every 4
-    "new:N w{0,9} S wS{0,14} P w{0,8} S",  # 0.2 Example shares for each share
-    "old:N w{0,9} SR wS{0,12} I w{0,6} new:N",  # 10 old shares become 1
-    "P old:N w{0,8} S wSI{0,14} new:N w{0,9} S",  # for every 7 shares held, holders may buy 2 new shares
-    "P w{0,8} S wSI{0,14} new:N w{0,9} S",  # each share is split into 3 shares
-    "new:N w{0,2} P old:N",  # 3 for 1
-    "new:N P w{0,8} S",  # 0.25 for each share
+    "new:N ab? S abcS* P old:N",  # 1 new share for every 4
+    "new:N ab? S abcS* P ab? S",  # 0.2 Example shares for each share
+    "old:N ab? SR abcS* I ab? new:N",  # 10 old shares become 1
+    "P old:N ab? S abcSI* new:N ab? S",  # for every 7 shares held, holders may buy 2 new shares
+    "P ab? S abcSI* new:N ab? S",  # each share is split into 3 shares
+    "new:N a? P old:N",  # 3 for 1
+    "new:N P ab? S",  # 0.25 for each share
 )
+RUNS = ((2, "a"), (9, "b"), (14, "c"))
+MAX_MATCH = 12
 MAX_SENTENCE = 150
 
 
@@ -51,9 +55,9 @@ def _matcher() -> Matcher:
     for rank, rule in enumerate(GRAMMAR):
         pattern = []
         for step in rule.split():
-            symbols, brace, count = step.rpartition(":")[2].partition("{")
+            symbols = step.rpartition(":")[2].rstrip("?*")
             test = symbols if len(symbols) == 1 else {"IN": list(symbols)}
-            pattern.append({"ORTH": test} | ({"OP": brace + count} if brace else {}))
+            pattern.append({"ORTH": test} | ({"OP": step[-1]} if step[-1] in "?*" else {}))
         matcher.add(rank, [pattern])
     return matcher
 
@@ -100,7 +104,11 @@ def _reduce(sentence: list[Token], *, rights: bool) -> tuple[list[str], list[Tok
             symbol = "w"
         symbols += symbol
         tokens += [token] * len(symbol)
-    return symbols, tokens
+    reduced: list[tuple[str, Token]] = []
+    for plain, group in groupby(zip(symbols, tokens, strict=True), key=lambda pair: pair[0] == "w"):
+        run = list(group)
+        reduced += [(next((letter for most, letter in RUNS if len(run) <= most), "d"), run[0][1])] if plain else run
+    return [symbol for symbol, _ in reduced], [token for _, token in reduced]
 
 
 def read_shares(reading: Reading, actions: set[str]) -> None:
@@ -122,7 +130,7 @@ def _in_words(reading: Reading, sentence: list[Token], actions: set[str]) -> Non
     taken: set[int] = set()
     for rank, start, end in sorted(_matcher()(Doc(lexicon().vocab, words=symbols)), key=lambda m: (m[0], m[1], m[2])):
         counts = [tokens[index] for index in range(start, end) if symbols[index] == "N"]
-        if taken.intersection(range(start, end)) or not all(count.value for count in counts):
+        if end - start > MAX_MATCH or taken.intersection(range(start, end)) or not all(count.value for count in counts):
             continue
         if "S" not in symbols and not reading.sentence_has(tokens[start], "action", "ratio_of"):
             continue

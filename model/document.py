@@ -1,5 +1,6 @@
 """A notice as text, able to lead any span back to its page and box."""
 
+import struct
 from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -22,8 +23,8 @@ class Span(NamedTuple):
     end: int
 
 
-# start, end, page, left, top, right, bottom: a plain tuple, since a document holds thousands.
-PlacedWord = tuple[int, int, int, float, float, float, float]
+PLACED_WORD = struct.Struct("<IIHffff")
+"""Start, end, and the fields of a Box. Packed, since a long document holds hundreds of thousands."""
 
 
 class Document(Frozen):
@@ -34,7 +35,7 @@ class Document(Frozen):
 
     text: str
     plain: str
-    words: tuple[PlacedWord, ...] = ()
+    words: bytes = b""
     pages: int = 0
     turns: tuple[int, ...] = ()
     """For each page, the clockwise degrees by which its image must turn to stand upright."""
@@ -56,10 +57,13 @@ class Document(Frozen):
     def boxes(self, start: int, end: int) -> tuple[Box, ...]:
         """Return one box for each printed line that the span touches; none if the file has no pages."""
         found: list[Box] = []
-        for index in range(bisect_right(self.words, start, key=lambda word: word[1]), len(self.words)):
-            if self.words[index][0] >= end:
+        offsets = range(0, len(self.words), PLACED_WORD.size)
+        first = bisect_right(offsets, start, key=lambda offset: PLACED_WORD.unpack_from(self.words, offset)[1])
+        for offset in offsets[first:]:
+            word_start, _, page, *sides = PLACED_WORD.unpack_from(self.words, offset)
+            if word_start >= end:
                 break
-            box = Box(*self.words[index][2:])
+            box = Box(page, *(round(side, 4) for side in sides))
             last = found[-1] if found else None
             if last and last.page == box.page and abs(last.top - box.top) < 0.004 and box.left >= last.left:
                 found[-1] = last._replace(right=max(last.right, box.right), bottom=max(last.bottom, box.bottom))

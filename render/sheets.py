@@ -82,15 +82,20 @@ def event_schema() -> bytes:
 
 
 def csv_cell(value: Any) -> str:
+    if value is None:
+        return ""
     if not isinstance(value, str):
-        return "" if value is None else f"{value:f}" if isinstance(value, Decimal) else str(value).lower()
+        text = str(value)
+        return f"{value:f}" if "E" in text else text.lower()
+    if value.isalnum():
+        return value
     if value.lstrip()[:1] in ("=", "+", "-", "@") or value[:1] in ("\t", "\r"):
         value = f"'{value}"
     return '"' + value.replace('"', '""') + '"' if _NEEDS_QUOTES.search(value) else value
 
 
 def csv_line(row: Row) -> str:
-    return ",".join(map(csv_cell, row))
+    return ",".join(["" if value is None else csv_cell(value) for value in row])
 
 
 def write_rows(stream: IO[bytes], form: str, columns: Sequence[str], rows: Iterable[Row]) -> None:

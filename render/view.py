@@ -130,7 +130,7 @@ def event_facts(event: Event) -> list[tuple[str, str]]:
             ("ISIN", event.isin),
             ("Corporate action", ", ".join(map(spoken, event.actions))),
             ("Exchange", venue),
-            ("Notice", ", ".join(filter(None, (event.notice_number, spoken(event.stage))))),
+            ("Latest notice", ", ".join(filter(None, (event.notice_number, spoken(event.stage))))),
             ("Issue date", event.issue_date),
             ("Last cum day", event.last_cum_date),
             ("Effective date", event.effective_date),

@@ -52,7 +52,10 @@ def typeset(text, layout="ruled", **document):
         if columns > 1:
             rows = [[Paragraph(escape(cell), small) for cell in line.split("\t")] for line in lines]
             widths = [share * 480 / columns] * columns
-            story += [Table(rows, widths, style=[("VALIGN", (0, 0), (-1, -1), "TOP"), *rules], hAlign="LEFT"), Spacer(0, 8)]
+            story += [
+                Table(rows, widths, style=[("VALIGN", (0, 0), (-1, -1), "TOP"), *rules], hAlign="LEFT"),
+                Spacer(0, 8),
+            ]
             continue
         for line in filter(None, lines):
             line = re.sub(r"\\text\{([^}]*)\}", r"\1", line)

@@ -93,8 +93,8 @@ class Form:
         self._needs |= {*prices, *(fair if case.state.series else ())}
         self.inputs = Group("Market data", [self._row(path) for path in (*INPUTS, *prices, *fair)])
         self.groups = [
-            Group("Notice", [self._row(path) for path in (*HEAD, *MORE)]),
             Group("Terms", [self._row(f"terms.{name}") for name in Terms.model_fields]),
+            Group("Notice", [self._row(path) for path in (*HEAD, *MORE)]),
             Group(
                 "Published by the exchange",
                 [self._row(f"published.{name}") for name in PUBLISHED] + self._doubted_rows(),

@@ -1,6 +1,8 @@
 """Glyphs to words, by position alone: space glyphs may be absent, or lie on top of a number."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from sys import intern
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,7 +42,7 @@ def glyphs_to_words(codes: NDArray[np.uint32], boxes: Boxes, page: int) -> list[
     codes, (left, top, right, bottom) = codes[kept], boxes[kept].T
     height = np.maximum(bottom - top, 1)
     gap = (left[1:] - right[:-1]) / height[1:]
-    tracking = max(float(np.median(gap)), 0) if len(gap) > 20 else 0
+    tracking = max(float(np.partition(gap, len(gap) // 2)[len(gap) // 2]), 0) if len(gap) > 20 else 0
     drop = (bottom[1:] - bottom[:-1]) / height[:-1]
     footnote_mark = (drop < -0.2) & (codes[:-1] >= ord("0")) & (codes[:-1] <= ord("9"))
     breaks = (gap > np.where(spaced, SPACED_GAP, WORD_GAP) + min(tracking, 0.1)) | (np.abs(drop) > 0.5) | footnote_mark
@@ -51,15 +53,21 @@ def glyphs_to_words(codes: NDArray[np.uint32], boxes: Boxes, page: int) -> list[
     return list(
         map(
             Word,
-            [text[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)],
+            [intern(text[start:end]) for start, end in zip(starts.tolist(), ends.tolist(), strict=True)],
             left[starts].tolist(),
-            top[starts].tolist(),
+            _shared(top[starts]),
             np.maximum.reduceat(right, starts).tolist(),
-            bottom[starts].tolist(),
+            _shared(bottom[starts]),
             [page] * len(starts),
             range(len(starts)),
         )
     )
+
+
+def _shared(heights: NDArray[np.float64]) -> Iterator[float]:
+    """The words of a line share one object for their height, which keeps a long document small."""
+    values = heights.tolist()
+    return map({}.setdefault, values, values)
 
 
 def _originals(codes: NDArray[np.uint32], boxes: Boxes) -> NDArray[np.bool_]:
@@ -68,9 +76,9 @@ def _originals(codes: NDArray[np.uint32], boxes: Boxes) -> NDArray[np.bool_]:
     x, y = boxes[:, 0], boxes[:, 3]
     suspects: set[int] = set()
     for offset in (0, 2):  # Two glyphs less than 2 pt apart share a band of 4 pt in one of the two grids.
-        order = np.lexsort((x, (y + offset) // 4, codes))
-        near = (np.diff(codes[order]) == 0) & (np.abs(np.diff(x[order])) < COPY_DISTANCE)
-        near &= np.abs(np.diff(y[order])) < COPY_DISTANCE
+        places = (codes * 1e4 + (y + offset) // 4) * 1e5 + x
+        order = places.argsort()
+        near = np.diff(places[order]) < COPY_DISTANCE
         suspects.update(order[:-1][near].tolist(), order[1:][near].tolist())
     seen: dict[tuple[int, int], list[int]] = defaultdict(list)
     for index in sorted(suspects):

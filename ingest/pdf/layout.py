@@ -3,9 +3,10 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from io import StringIO
 
 from ...model import Document
-from ...model.document import PlacedWord
+from ...model.document import PLACED_WORD
 from ..text import check_length, plain_letters, tidy
 from .fractions import flatten_fractions
 from .lines import Cell, Line, Row, text_of, words_to_lines
@@ -133,10 +134,10 @@ def sheets_to_document(sheets: list[Sheet], doubts: list[str]) -> Document:
     rows = _body_rows(sheets)
     restore_empty_cells(rows)
     prose = [line for row in rows if len(row.cells) == 1 for line in row.cells[0].lines]
-    known = set(re.findall(r"\w+", " ".join(map(text_of, prose)).lower()))
+    known = {word for line in prose for word in re.findall(r"\w+", text_of(line).lower())}
     margin = max([0.7 * sheets[0].width, *(line[-1].right for line in prose)])
-    pieces: list[str] = []
-    placed: list[PlacedWord] = []
+    written = StringIO()
+    placed = bytearray()
     offset = 0
     for number, row in enumerate(rows):
         separator = "" if not number else " " if _runs_on(rows[number - 1], row, margin) else "\n"
@@ -148,18 +149,18 @@ def sheets_to_document(sheets: list[Sheet], doubts: list[str]) -> Document:
                 separator = separator if not index else "" if index in broken else " "
                 for word in line:
                     text = tidy(word.text)
-                    pieces.append(separator + text)
+                    written.write(separator + text)
                     offset += len(separator) + len(text)
                     left, top, right, bottom = word.box or word[1:5]
                     box = (left / sheet.width, top / sheet.height, right / sheet.width, bottom / sheet.height)
-                    placed.append((offset - len(text), offset, word.page, *box))
+                    placed += PLACED_WORD.pack(offset - len(text), offset, word.page, *box)
                     separator = " "
                 separator = ""
-        pieces.append(separator)
+        written.write(separator)
         offset += len(separator)
         check_length(offset)
-    text = "".join(pieces) + "\n"
+    text = written.getvalue() + "\n"
     turns = tuple(sheet.turn for sheet in sheets)
     return Document.model_construct(
-        text=text, plain=plain_letters(text), words=tuple(placed), pages=len(sheets), turns=turns, doubts=tuple(doubts)
+        text=text, plain=plain_letters(text), words=bytes(placed), pages=len(sheets), turns=turns, doubts=tuple(doubts)
     )

@@ -33,6 +33,11 @@ _box = _direct(raw.FPDFText_GetLooseCharBox, ctypes.c_int, ctypes.c_int, ctypes.
 _origin = _direct(raw.FPDFText_GetCharOrigin, ctypes.c_int, ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)
 _text_matrix = _direct(raw.FPDFText_GetMatrix, ctypes.c_int, ctypes.c_int, ctypes.c_void_p)
 _font_size = _direct(raw.FPDFText_GetFontSize, ctypes.c_double, ctypes.c_int)
+_page_object = _direct(raw.FPDFPage_GetObject, ctypes.c_void_p, ctypes.c_int)
+_form_object = _direct(raw.FPDFFormObj_GetObject, ctypes.c_void_p, ctypes.c_ulong)
+_object_type = _direct(raw.FPDFPageObj_GetType, ctypes.c_int)
+_text = _direct(raw.FPDFText_GetText, ctypes.c_int, ctypes.c_int, ctypes.c_int, ctypes.c_void_p)
+_bounds = _direct(raw.FPDFPageObj_GetBounds, ctypes.c_int, *[ctypes.c_void_p] * 4)
 _unmapped = _direct(raw.FPDFText_HasUnicodeMapError, ctypes.c_int, ctypes.c_int)
 
 
@@ -63,6 +68,7 @@ def read_page(pdf: pypdfium2.PdfDocument, index: int) -> Page:
     def words_of(glyphs: _Glyphs, turn: int) -> list[Word]:
         # A box's height and left side vary with the letter in some fonts; the origin and the size do not.
         mine = glyphs.turns == turn
+        mine = slice(None) if mine.all() else mine
         left, baseline = upright(glyphs.origins[mine], turn).T[:2]
         size, right = glyphs.sizes[mine], upright(glyphs.boxes[mine], turn)[:, 2]
         right[1:] += np.where(np.diff(left) == 0, 0.08 * size[1:], 0)  # A ligature's box ends at its ink.
@@ -94,8 +100,12 @@ def _rows(array: NDArray[Any], column: int = 0) -> range:
 
 def _glyphs(text: pypdfium2.PdfTextPage, page: Page) -> _Glyphs | None:
     count, handle = max(text.count_chars(), 0), repeat(ctypes.cast(text.raw, ctypes.c_void_p).value)
-    codes = np.fromiter(map(_code, handle, range(count)), np.uint32, count)
-    blank = np.isin(codes, (9, 10, 13, SPACE, 0xA0))
+    units = np.zeros(2 * count + 1, np.uint16)
+    if count and _text(next(handle), 0, count, units.ctypes.data) == count + 1 and units[:count].max() < 0xD800:
+        codes = units[:count].astype(np.uint32)
+    else:  # The text in one piece leaves out some glyphs, and splits others in two.
+        codes = np.fromiter(map(_code, handle, range(count)), np.uint32, count)
+    blank = (codes == SPACE) | (codes == 10) | (codes == 13) | (codes == 9) | (codes == 0xA0)
     if blank.all():
         return None
     inked = np.flatnonzero(~blank)
@@ -104,10 +114,13 @@ def _glyphs(text: pypdfium2.PdfTextPage, page: Page) -> _Glyphs | None:
     deque(map(_box, handle, indexes, _rows(found_boxes)), 0)
     deque(map(_origin, handle, indexes, _rows(found_origins), _rows(found_origins, 1)), 0)
     boxes, origins = np.zeros((count, 4)), np.zeros((count, 4))
-    boxes[inked], origins[inked] = np.nan_to_num(found_boxes), np.nan_to_num(np.tile(found_origins, 2))
+    boxes[inked], origins[inked, :2], origins[inked, 2:] = found_boxes, found_origins, found_origins
 
+    # A font without a map shows at the start of each word, so small letters within words need no asking.
+    opens = ~blank & np.append(True, blank[:-1])
+    asked = np.flatnonzero(opens | (~blank & ((codes < ord("a")) | (codes > ord("z")))))
     bad = np.zeros(count, bool)
-    bad[inked] = np.fromiter(map(_unmapped, handle, indexes), np.int8, len(inked)) == 1
+    bad[asked] = np.fromiter(map(_unmapped, handle, asked.tolist()), np.int8, len(asked)) == 1
     codes[(codes == 2) & ~bad] = SOFT_HYPHEN  # PDFium's mark for a hyphen at the end of a line
     bad |= ~blank & ((codes < SPACE) | (codes >> 1 == 0x7FFF) | (codes > 0x10FFFF))
     codes[blank], codes[bad] = SPACE, UNKNOWN
@@ -115,10 +128,10 @@ def _glyphs(text: pypdfium2.PdfTextPage, page: Page) -> _Glyphs | None:
     page.unmapped = int(bad.sum())
 
     # Size and direction are asked for once in each run of glyphs between blanks.
-    starts = np.flatnonzero(~blank & np.append(True, blank[:-1]))
+    starts = np.flatnonzero(opens)
     matrices = np.zeros((len(starts), 6), np.float32)
     deque(map(_text_matrix, handle, starts.tolist(), _rows(matrices)), 0)
-    a, b, c, d = np.nan_to_num(matrices.astype(float)).T[:4]
+    a, b, c, d = matrices.astype(float).T[:4]
     sizes = np.abs(np.fromiter(map(_font_size, handle, starts.tolist()), float, len(starts))) * np.hypot(c, d)
     extent = np.abs(boxes[starts, 2:] - boxes[starts, :2]).max(axis=1)
     sizes = np.where((sizes > extent / 3) & (sizes < extent * 12), sizes, extent)  # Type 3 fonts state no true size.
@@ -140,14 +153,12 @@ def _join_surrogates(codes: NDArray[np.uint32]) -> None:
 
 def _strokes(holder: Any, page: Page, outer: Matrix, depth: int) -> Iterator[tuple[float, float, float, float]]:
     """Yield the rules of a page or form, in PDF space and in the order of a glyph's box."""
-    count, get = (
-        (raw.FPDFFormObj_CountObjects, raw.FPDFFormObj_GetObject)
-        if depth
-        else (raw.FPDFPage_CountObjects, raw.FPDFPage_GetObject)
-    )
-    for index in range(count(holder)):
-        item = get(holder, index)
-        kind = raw.FPDFPageObj_GetType(item)
+    count, get = (raw.FPDFFormObj_CountObjects, _form_object) if depth else (raw.FPDFPage_CountObjects, _page_object)
+    addresses = list(map(get, repeat(ctypes.cast(holder, ctypes.c_void_p).value), range(count(holder))))
+    for address, kind in zip(addresses, map(_object_type, addresses), strict=True):
+        if kind == raw.FPDF_PAGEOBJ_TEXT:
+            continue
+        item = ctypes.cast(address, raw.FPDF_PAGEOBJECT)
         if kind == raw.FPDF_PAGEOBJ_IMAGE:
             page.has_image = True
         elif kind == raw.FPDF_PAGEOBJ_FORM and depth < 5:
@@ -176,9 +187,9 @@ def _path_strokes(item: Any, outer: Matrix) -> list[Stroke]:
     raw.FPDFPath_GetDrawMode(item, fill, outlined)
     segments = raw.FPDFPath_CountSegments(item)
     if segments <= 5 and not outlined.value and outer is IDENTITY:  # One filled rectangle: its bounds say all.
-        bounds = [ctypes.c_float() for _ in range(4)]
-        raw.FPDFPageObj_GetBounds(item, *bounds)
-        return strokes_of(*(bound.value for bound in bounds), outlined=False)
+        bounds = (ctypes.c_float * 4)()
+        _bounds(item, *range(ctypes.addressof(bounds), ctypes.addressof(bounds) + 16, 4))
+        return strokes_of(*bounds, outlined=False)
     a, b, c, d, e, f = _matrix(item, outer)
     x, y = ctypes.c_float(), ctypes.c_float()
     figures: list[list[tuple[float, float]]] = []

@@ -84,7 +84,9 @@ async function replaceFromServer(part) {
   }
   if (comment) $("#comment").value = comment;
   part.scrollTop = top;
-  document.getElementById(focused)?.focus({ preventScroll: true });
+  const input = document.getElementById(focused);
+  input?.focus({ preventScroll: true });
+  input?.closest("#calculation")?.scrollIntoView(); // A new price shows its workings and series at once.
 }
 
 async function post(form, body) {
