@@ -47,6 +47,8 @@ class Timeline:
                 contract.problem = f"{touched[-1]} and {name} look like one action, which must not apply twice"
             touched.append(name)
             apply_plan(plan, contract)
+            if contract.problem:
+                break
         return contract, touched
 
     def _index(self, name: str) -> int:

@@ -6,6 +6,7 @@ import os
 import pickle
 import sys
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 from ..model import Document, ExdateError
@@ -47,6 +48,8 @@ def main() -> None:
     with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
         while True:
             task, arguments = pickle.load(sys.stdin.buffer)
+            if task == "read":
+                import_module("..extract", __package__)  # Loading spaCy does not count against the file's time.
             _arm()
             try:
                 answer = {"read": read, "page": page}[task](*arguments)

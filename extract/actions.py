@@ -92,6 +92,9 @@ def settle_actions(reading: Reading, heading: Heading, announced: Actions) -> Ac
         ):
             message = f"The text mentions a {name.replace('_', ' ')}, for which no terms were read."
             reading.doubt("unknown_action", "actions", message, token)
+    for token in reading.find("label.isin") if actions and "demerger" not in actions else ():
+        if any(other.has("changes") and other.sentence == token.sentence for other in token.after(8)):
+            actions.setdefault("isin_change", token)
     if not actions and (vague or reading.stated("published.ratio")):
         actions["other"] = vague or reading.statements["published.ratio"][0].first
     return actions

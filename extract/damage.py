@@ -8,7 +8,9 @@ from .lexer import TIMEOUT
 from .reading import Reading
 from .tokens import Token
 
-LOST = regex.compile(r"[\ufffd\x00-\x08\x0e-\x1f]|(?<=\w)[#§?~^¤](?=\w)|[#§?~^¤][.,]\d")
+LOST = regex.compile(
+    r"[\ufffd\x00-\x08\x0e-\x1f]|(?<=\w)[#§?~^¤](?=\w)|(?:[#§?~^¤]|\b[OIl])[.,]\d|\d[.,][OIl](?![a-z])|(?<=[a-z] )[#?¤](?= [a-z])"
+)
 MAY_TOUCH = "()[]{}<>.,:;/*+-=%&'\"®™°!"
 VALUES = ("figure", "money", "code", "isin", "notice_number", "date", "strike_row")
 NOT_VALUES = ("arrangements", "stage", "method", "exchange", "actions")
@@ -58,7 +60,7 @@ def _check_end(reading: Reading, values: dict[str, Any]) -> None:
     tail = last if ends_line and not last.is_sign(".,-") else [last, *last.before(3)][-1]
     fields = [f for f, place in reading.evidence.items() if place.end > tail.start and not f.startswith(NOT_VALUES)]
     # A row that lost digits no longer follows from the ratio, which the calculator reports.
-    checked = ("published.s", "published.equal", "published.ratio") if ends_line else ("published.strikes",)
+    checked = ("published.s", "published.equal", "published.ratio") if ends_line or last.has("strike_row") else ()
     open_fields = [field for field in fields if not field.startswith(checked)]
     terms = [
         s.first.sentence for field, found in reading.statements.items() if field.startswith("terms.") for s in found

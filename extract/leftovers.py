@@ -46,7 +46,12 @@ def _what(reading: Reading, token: Token, company: set[str]) -> str | None:
         )
         return None if section else "number"
     follows_value = token.prev.has("money", "strike_row") or (token.prev.has("figure") and token.prev.used)
-    if follows_value and not token.starts_cell and not token.next.is_sign(").") and token.has("figure"):
+    if (
+        follows_value
+        and not token.starts_cell
+        and not (token.next.is_sign(").") and len(token.text) < 2)
+        and token.has("figure")
+    ):
         return "number"  # "EUR 1 250", or a decimal mark that was lost
     if token.next.has("money") and token.next.text[0].isdigit() and not token.next.starts_cell:
         return "number"

@@ -161,7 +161,7 @@ def _why_no_notice(reading: Reading, heading: Heading, actions: Actions) -> str 
         t for t in topics if t.sentence == first_action.sentence and not reading.sentence_has(t, "company_word")
     ]
     titled = bool(heading.tokens and reading.stated("company"))
-    about_contracts = bool(reading.find("contract", "kind", "house_style"))
+    about_contracts = bool(reading.find("contract", "kind", "house_style")) or (titled and reading.stated("exchange"))
     if (
         topics
         and (not terms or not reading.products)

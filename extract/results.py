@@ -149,7 +149,8 @@ class _Scanner:
             while number := _version(new):
                 new = number.skip(*NOISE, signs=":")
             table = "settlements" if self.expiry else self.table or ("sizes" if version is not None else None)
-            if new.has("figure", "money") and table in ("sizes", "settlements", "strikes"):
+            broken = table == "strikes" and old.prev.has("figure") and not old.prev.used  # Half of "2100 0 -> 2082 1"
+            if new.has("figure", "money") and table in ("sizes", "settlements", "strikes") and not broken:
                 self.version = version
                 self.pair(table, old, new)
                 return new

@@ -139,8 +139,10 @@ def watch(
                 read_pending(store, workers, lambda *_: None)
                 write_reports(store)
                 for row in store.all(
-                    "SELECT id, name, action, status, reason FROM notices JOIN originals USING (sha256) "
-                    "WHERE id > ? ORDER BY id",
+                    "SELECT notices.id, name, action, actions.status, reason "
+                    "FROM notices JOIN originals USING (sha256) "
+                    "LEFT JOIN actions ON actions.id = action "
+                    "WHERE notices.id > ? ORDER BY notices.id",
                     seen,
                 ):
                     seen = row["id"]
