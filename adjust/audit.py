@@ -43,6 +43,9 @@ def _gaps(event: Event) -> Iterator[Finding]:
         yield _missing("method", "adjustment method")
     if event.method == "basket" and len(event.basket) < (2 if "demerger" in actions else 1):
         yield _missing("basket", "complete list of the basket's parts")
+    # In a demerger it is the contracts that are renamed.
+    if "name_change" in actions and "demerger" not in actions and not terms.new_name:
+        yield _missing("terms.new_name", "new name")
     if event.published.ratio:
         return
     shares = terms.old_shares and terms.new_shares
@@ -57,8 +60,6 @@ def _gaps(event: Event) -> Iterator[Finding]:
     elif actions & OFFERS and not shares and terms.cash_per_share is None:
         yield _missing("terms.cash_per_share", "offer price or share ratio")
     if not actions - SIDE_ACTIONS:
-        if "name_change" in actions and not (terms.new_name or any(p.new_name for p in event.products)):
-            yield _missing("terms.new_name", "new name")
         if "isin_change" in actions and not terms.new_isin:
             yield _missing("terms.new_isin", "new ISIN")
         if event.method == "ratio":

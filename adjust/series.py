@@ -34,6 +34,8 @@ class Contract:
     """How many contracts the original one has become."""
     o_class_size: Decimal | None = None
     equalisation: Decimal | None = None
+    unequalised: bool = False
+    """An equalisation payment is due, but the price for it is not known."""
     settlement_value: Decimal | None = None
     deliverables: tuple[Deliverable, ...] = ()
     fraction_value: Decimal | None = None
@@ -243,6 +245,7 @@ def _equalise(plan: Plan, contract: Contract, old: Decimal, new: Decimal, exact:
     if rule == "none":
         return
     if price is None:
+        contract.unequalised = True
         contract.note = "The equalisation payment needs the series' settlement price on the last cum day."
         return
     places = 0 if plan.market.currency == "GBX" else 2

@@ -43,6 +43,7 @@ class _Series:
     currency: str | None = None
     rule: PriceRule | None = None
     figures: Sequence[Decimal | None] = ()
+    incomplete: bool = False
     count: int = 0
 
 
@@ -52,6 +53,8 @@ class BookSummary:
     """How many positions are adjusted, unchanged, unmatched or have a problem."""
     by_event: Counter[str] = field(default_factory=Counter)
     unmatched: Counter[str] = field(default_factory=Counter)
+    incomplete: int = 0
+    """Adjusted positions that lack a strike, size or price, so that the totals leave out a figure of theirs."""
     problems: list[str] = field(default_factory=list)
     totals: dict[tuple[str | None, str | None], list[Decimal]] = field(default_factory=dict)
     """The sums of TOTALLED, by account and currency."""
@@ -105,6 +108,7 @@ class _Book:
         for series in counted:
             status, names = series.outcome
             self.summary.rows[status] += series.count
+            self.summary.incomplete += series.count * series.incomplete
             (self.summary.unmatched if status == "unmatched" else self.summary.by_event)[names] += series.count
 
     def _reprice(self, series: _Series, number: int, text: str) -> bool:
@@ -171,9 +175,10 @@ class _Book:
         events, base = " then ".join(names), per_contract(contract)
         result = _EQUALISATION if contract.kind in OPTION_KINDS else _NEW_PRICE
         parts = self._parts((*given, status, events, currency, *results), result)
-        return _Series(
-            parts, (status, events), price, currency, PriceRule.of(contract, base), base if status == "adjusted" else ()
-        )
+        if status != "adjusted":
+            return _Series(parts, (status, events), price, currency)
+        incomplete = base.value_before is None or contract.unequalised
+        return _Series(parts, (status, events), price, currency, PriceRule.of(contract, base), base, incomplete)
 
     def write_csv(self, stream: IO[bytes]) -> None:
         write_rows(stream, "csv", COLUMNS, ())

@@ -1,8 +1,10 @@
 """Prices, series and positions from the files that people keep them in."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from functools import cached_property
 from io import BytesIO
 from pathlib import Path
@@ -61,6 +63,7 @@ WORDS = {
 TEXTS = {"product", "account", "isin", "currency"}
 DATES = {"date": parse_date, "expiry": parse_expiry}
 GAPS = {"", "n.a.", "n.a", "n/a", "#n/a", "na", "nan", "null", "none", "-", "--", "–", "—"}
+TOTAL = re.compile(r"(?:grand |sub)?totals?:?|summe:?|gesamt:?|```", re.I)
 CACHED_CELLS = 50_000
 
 
@@ -70,7 +73,7 @@ def _letters(text: str) -> str:
 
 def trimmed(text: str) -> str:
     """Without the spaces, invisible marks and text guards (='001', 'x) that spreadsheets leave around a value."""
-    text = text.strip().strip("\ufeff\u200b\x1a").strip()
+    text = unicodedata.normalize("NFC", text.strip().strip("\ufeff\u200b\x1a\x00").strip())
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
 
@@ -116,7 +119,7 @@ class Table:
         """Yield the rows that hold data, each as wide as the header."""
         header = self._sheet.header
         width = max(index for index, cell in enumerate(header) if cell.strip()) + 1
-        probe = min(self.columns.values())
+        usual: set[str] = set()
         with self._errors():
             for number, cells in self._sheet.rows():
                 if len(cells) != width:
@@ -125,11 +128,19 @@ class Table:
                             f"row {number}: has more cells than the header; is a comma in a number not quoted?"
                         )
                     cells = (cells + [""] * width)[:width]
-                first = cells[probe]
-                if (first.strip() and first != header[probe]) or (
-                    cells != header[:width] and "".join(cells).strip(" \t\xa0\x1a")
-                ):
+                if cells[0] in usual or self._holds_data(cells, usual):
                     yield number, cells
+
+    def _holds_data(self, cells: list[str], usual: set[str]) -> bool:
+        """Not so an empty row, a repeated header or a row of totals. `usual` gathers first cells that begin data."""
+        filled = [text for cell in cells if (text := trimmed(cell))]
+        if not filled or cells == self._sheet.header[: len(cells)]:
+            return False
+        if TOTAL.fullmatch(filled[0]) and not any(re.search(r"[^\W\d]", text) for text in filled[1:]):
+            return False
+        if cells[0] == filled[0] and len(usual) < CACHED_CELLS and not TOTAL.fullmatch(filled[0]):
+            usual.add(cells[0])
+        return True
 
     def value(self, number: int, name: str, text: str) -> Any:
         seen = self.parsed[name]
@@ -154,17 +165,21 @@ class Table:
     def _parse(self, name: str, text: str) -> Any:
         if text.lower() in GAPS and not (name in ("product", "account") and text.isalpha()):
             return None
+        if "\ufffd" in text:
+            raise ExdateError(f"{text!r} has a character that cannot be decoded: save the file as UTF-8")
         if name in TEXTS:
             return text if name in ("account", "currency") else text.upper()
         if name in WORDS:
             if (word := WORDS[name].get(_letters(text))) is None:
                 raise ExdateError(f"{text!r} is not one of {', '.join(dict.fromkeys(WORDS[name].values()))}")
             return word
-        parse = DATES.get(name, parse_number)
+        parse: Callable[..., Any] = DATES.get(name, parse_number)
         try:
             value = parse(text)
         except AmbiguousError:
-            value = parse(text, self._day_first if name in DATES else self._decimal_mark)  # pyright: ignore[reportArgumentType]
+            value = parse(text, self._day_first if name in DATES else self._decimal_mark)
+        if name == "quantity" and value == int(value):
+            return Decimal(int(value))
         return None if name == "strike" and not value else value  # Exports give a future a strike of zero.
 
     def _texts(self, wanted: Callable[[str], bool]) -> Iterator[str]:

@@ -56,31 +56,29 @@ def settle_actions(reading: Reading, heading: Heading, announced: Actions) -> Ac
     actions = dict(announced)
     vague = actions.pop("vague", None)
     paid = {name: reading.statements[f"terms.{name}"][0].first for name in CASH if reading.stated(f"terms.{name}")}
+    shares = reading.statements.get("terms.shares")
+    if (
+        shares
+        and "demerger" in actions
+        and not paid
+        and heading.actions.keys() & {"special_dividend", "demerger"} == {"special_dividend"}
+    ):
+        del actions["demerger"]  # A dividend in kind
+    in_kind = shares and not _share_actions(actions) and not paid and "special_dividend" in actions
     for name in CASH:
-        if (
-            paid
-            and name in actions
-            and name not in paid
-            and not (reading.stated("terms.shares") and not _share_actions(actions))
-        ):
+        if name in actions and name not in paid and (paid or shares) and not in_kind:
             token = actions.pop(name)
-            if name in heading.actions:
-                message = f"The heading says {name}, but the amount is called a {next(iter(paid))}.".replace("_", " ")
+            if not (name == "special_dividend" and "demerger" in actions):
+                message = (
+                    f"The notice speaks of a {name.replace('_', ' ')}, but no amount is called so. It was left out."
+                )
                 reading.doubt("conflict", "actions", message, token)
     actions |= {name: token for name, token in paid.items() if name not in actions}
-    shares = reading.statements.get("terms.shares")
-    if shares and not _share_actions(actions) and (paid or "special_dividend" not in actions):
+    if shares and in_kind and not reading.stated("terms.other_name"):
+        message = "The dividend seems to be paid in shares, but the company that they are of was not found."
+        reading.doubt("uncertain", "terms.new_shares", message, shares[0].first, shares[0].last)
+    elif shares and not in_kind and not _share_actions(actions):
         actions["demerger" if vague else "other"] = vague or shares[0].first
-    elif shares and not _share_actions(actions) and not reading.stated("terms.other_name"):
-        reading.doubt(
-            "uncertain",
-            "terms.new_shares",
-            "The dividend seems to be paid in shares, but not of which company.",
-            shares[0].first,
-            shares[0].last,
-        )
-    elif shares and "demerger" in actions and "special_dividend" not in paid and "special_dividend" in heading.actions:
-        del actions["demerger"]  # A dividend in kind
     for token in reading.find("action"):
         name = token.subtag("action") or ""
         if name in ("name_change", "isin_change"):
@@ -122,9 +120,16 @@ def read_stage(reading: Reading, heading: Heading) -> None:
         (token for token in reading.find("cancel") if _cancels(reading, token)), None
     )
     final = headed.get("final") or next(
-        (t for t in reading.find("final") if t.starts_line or t.prev.has("title") or t.prev.is_sign("-")), None
+        (
+            t
+            for t in reading.find("final")
+            if (t.starts_line and not t.prev.has("article", "of")) or t.prev.has("title") or t.prev.is_sign("-")
+        ),
+        None,
     )
-    published = reading.statements.get("published.ratio")
+    # A split's ratio is known from the start, so in a full notice it takes a close or a table to make it final.
+    results = not heading.labelled or reading.stated("published.cum_price")
+    published = reading.statements.get("published.ratio") if results else None
     sequel = [
         t for t in reading.find("title")[:1] if t.next.text.isdecimal() and t.next.text[0] == "0" and t.next.value > 1
     ]
@@ -138,7 +143,7 @@ def read_stage(reading: Reading, heading: Heading) -> None:
         reading.state("stage", "cancellation", cancelled, rule="stage.cancellation", doubt=doubt)
     elif final or published:
         reading.state("stage", "final", final or (published or [])[0].first, rule="stage.final")
-    elif reading.rows:
+    elif any(row.get("old") for rows in reading.rows.values() for row in rows):
         reading.state(
             "stage",
             "final",

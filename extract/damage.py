@@ -9,7 +9,9 @@ from .reading import Reading
 from .tokens import Token
 
 LOST = regex.compile(
-    r"[\ufffd\x00-\x08\x0e-\x1f]|(?<=\w)[#§?~^¤](?=\w)|(?:[#§?~^¤]|\b[OIl])[.,]\d|\d[.,][OIl](?![a-z])|(?<=[a-z] )[#?¤](?= [a-z])"
+    r"[\ufffd\x00-\x08\x0e-\x1f]"  # a character that was not decoded
+    r"|(?<=\w)[#§?~^¤](?=\w)|(?<=[a-z] )[#?¤](?= [a-z])"  # a stray sign in a word, or in place of one
+    r"|(?:[#§?~^¤]|\b[OIl])[.,]\d|\d[.,][OIl](?![a-z])"  # a sign or a letter in place of a digit
 )
 MAY_TOUCH = "()[]{}<>.,:;/*+-=%&'\"®™°!"
 VALUES = ("figure", "money", "code", "isin", "notice_number", "date", "strike_row")

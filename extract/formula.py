@@ -4,6 +4,7 @@ from ..model import Formula
 from .amounts import in_currency
 from .names import likeness
 from .reading import Reading
+from .shares import COUNTS, counted
 from .tokens import Token
 
 NAMES = {
@@ -42,6 +43,8 @@ class _Parser:
         if sign and sign in allowed:
             self.take()
             return sign
+        if "/" in allowed and self.last.text == ")" and self.token.text == "(" and self.token.gap:
+            return "/"  # A stacked fraction whose bar was lost when the text was copied
         return "-" if "-" in allowed and "-" in self.token.gap and self._operand_at(self.token) else None
 
     def _operand_at(self, token: Token) -> bool:
@@ -107,20 +110,15 @@ class _Parser:
 
 
 def _name_of(token: Token) -> str:
-    return (
-        "entitlement"
-        if token.has("entitlement")
-        else token.key
-        if token.has("symbol")
-        else "ratio"
-        if token.has(*DEFINED)
-        else ""
-    )
+    """The name under which a definition is remembered."""
+    if token.has("symbol"):
+        return token.key
+    return next((tag for tag in ("entitlement", *COUNTS) if tag in token.tags), "ratio" if token.has(*DEFINED) else "")
 
 
 def read_formula(reading: Reading) -> None:
     """Definitions (S1, S2, the entitlement) are substituted, so that one tree gives the ratio."""
-    known: dict[str, Formula] = {}
+    known = {tag: Formula(value=figure.value) for tag in COUNTS if (figure := counted(reading, tag))}
     money = [token.currency for token in reading.find("money") if token.currency]
     start = None
     for symbol in reading.find(*DEFINED):
@@ -167,7 +165,7 @@ def equals_figure(symbol: Token) -> Token | None:
     for token in symbol.after(40):
         if token.starts_line and line and line[-1].has("figure") and line[-1].prev.text == "=":
             break
-        if token.has("bullet", "label", "size") or token.sentence > symbol.sentence:
+        if token.has("bullet", "label", "size", "ratio", "strike") or token.sentence > symbol.sentence:
             break
         line.append(token)
     figures = [t for t in line if t.has("figure") and t.prev.text == "=" and not t.next.has(*OPERATORS)]

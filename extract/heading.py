@@ -91,7 +91,7 @@ def _title(reading: Reading) -> list[Token]:
     for cue in reading.find("action")[:6]:
         if any(token.has("company_word", "announce") for token in cue.before(40)) and not _near_top(reading, cue):
             break
-        if not (cue.capital or cue.prev.is_sign(":-")) or cue.prev.has("article", "label.action"):
+        if not (cue.capital or cue.prev.is_sign(":-)")) or cue.prev.has("article", "label.action"):
             continue
         words = [cue]
         for token in cue.after(2 * MAX_TOKENS):
@@ -103,16 +103,21 @@ def _title(reading: Reading) -> list[Token]:
                 break
             words.append(token)
         end = cue.skip_back(signs=":-/,")
+        if end.text == ")":  # "Example AG (EXA): Stock Split"
+            end = next((token.prev for token in end.before(8) if token.text == "("), end)
         end = end.prev if end.has("share") else end
         run = [] if cue.starts_line and not cue.prev.is_sign(":-") else name_run(_back_to_line_start(end))
+        if run and run[0].prev.text == "/" and not run[0].starts_line:  # "First AG / Second AG: Merger"
+            run = name_run(_back_to_line_start(run[0].prev.prev)) or run
         run = run or (name_run(cue.after(MAX_TOKENS)) if cue.prev.is_sign(":") else [])
         if run:
             bounded = (
                 run[0].starts_cell
                 or run[0].prev.is_sign(":")
-                or run[0].prev.has("date", "skip", "on", "action", "exchange")
+                or run[0].prev.has("date", "skip", "on", "action", "exchange", "results", "label", "method")
             )
-            doubt = None if bounded or run[0].prev.used else "It is not clear where the company's name begins."
+            sure = (bounded or run[0].prev.used) and run[-1].next.text != "/"
+            doubt = None if sure else "It is not clear which words of the title are the company's name."
             reading.state("company", reading.words(run[0], run[-1]), run[0], run[-1], rule="title.company", doubt=doubt)
             return words
         if cue.starts_line and words[-1].next.starts_line and _near_top(reading, cue):
@@ -142,7 +147,11 @@ def read_subject(reading: Reading, actions: set[str]) -> None:
         verbs = reading.find("announce")[:2]
         subjects = [run for verb in verbs if (run := name_run(verb.before(MAX_TOKENS)))][:1]
     if actions & OFFERS or not subjects:
-        targets = [run for cue in reading.find("holders_of") if (run := name_run(cue.after(MAX_TOKENS)))]
+        cues = [
+            *reading.find("holders_of"),
+            *(cue.next for cue in reading.find("action.takeover") if cue.next.has("of")),
+        ]
+        targets = [run for cue in cues if (run := name_run(cue.after(MAX_TOKENS)))]
         if not headed and (run := next(iter(targets or subjects), None)):
             doubt = (
                 None

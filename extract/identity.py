@@ -39,6 +39,9 @@ def read_isins(reading: Reading, actions: set[str]) -> None:
                 reading.state("isin", token.value, token, rule="isin.prose", weak=True)
     _assign(reading, company, actions)
     _from_products(reading)
+    if actions & OFFERS and reading.stated("method") == "ratio":  # The contracts move to the bidder's share.
+        for other in reading.statements["terms.other_isin"][:1]:
+            reading.state("terms.new_isin", other.values[0], other.first, rule="isin.bidder", weak=True)
 
 
 def _change(reading: Reading, old: Token, new: Token) -> None:
@@ -90,19 +93,14 @@ def _from_products(reading: Reading) -> None:
 
 def read_new_name(reading: Reading, actions: set[str]) -> None:
     """In a demerger "under the name" introduces the new company; otherwise it is the old one's new name."""
+    field = "terms.other_name" if "demerger" in actions else "terms.new_name"
     for cue in reading.find("label.new_name", "action.name_change"):
-        first = cue.skip("filler", "is", signs=':"')
-        if not cue.has("label.new_name"):
-            first = next(
-                (t.skip(signs='"') for t in cue.after(MAX_TOKENS) if t.has("to") and t.sentence == cue.sentence),
-                first.prev.prev.prev and cue.next,
-            )
-            if not first.skip_back(signs='"').has("to"):
-                continue
+        links = (token for token in cue.after(MAX_TOKENS) if token.has("to", "into") and token.sentence == cue.sentence)
+        lead = cue if cue.has("label.new_name") else next(links, None)
+        first = lead and lead.skip("filler", "is", signs=':"')
         run = name_run(iter((first, *first.after(MAX_TOKENS)))) if first and not first.used else []
-        if run and not all(token.has("legal_form") for token in run):
-            field = "terms.other_name" if "demerger" in actions else "terms.new_name"
-            if field == "terms.new_name" or not reading.stated(field):
-                name = reading.words(run[0], run[-1])
-                if not likeness(name, reading.stated(field) or "") > 0.9:
-                    reading.state(field, name, run[0], run[-1], rule="name.new")
+        if not run or all(token.has("legal_form") for token in run):
+            continue
+        name, known = reading.words(run[0], run[-1]), reading.stated(field)
+        if not known or (field == "terms.new_name" and likeness(name, known) < 0.9):
+            reading.state(field, name, run[0], run[-1], rule="name.new")

@@ -9,6 +9,9 @@ from .shares import counts_shares
 from .tokens import Token
 
 MAX_FINDINGS = 8
+SHARE_CUES = tuple(
+    f"action.{name}" for name in ("stock_split", "reverse_split", "bonus_issue", "rights_issue", "demerger", "merger")
+)
 
 
 def _known_values(values: dict[str, Any], reading: Reading) -> set[Any]:
@@ -55,6 +58,25 @@ def _what(reading: Reading, token: Token, company: set[str]) -> str | None:
         return "number"  # "EUR 1 250", or a decimal mark that was lost
     if token.next.has("money") and token.next.text[0].isdigit() and not token.next.starts_cell:
         return "number"
+    if (
+        token.has("figure")
+        and (token.prev.used or not token.prev.has("figure"))
+        and all(t.has("figure") and not t.used for t in token.after(3))
+        and token.next.next.next
+    ):
+        return "row"
+    needs_shares = (
+        not reading.stated("terms.shares")
+        and reading.sentence_has(token, *SHARE_CUES)
+        and reading.sentence_has(token, "announce")
+    )
+    if (
+        needs_shares
+        and len(token.text) != 4
+        and not numbering
+        and token.start > reading.find(*SHARE_CUES, "announce")[0].start
+    ):
+        return "ratio"
     in_ratio = (
         token.next.text == ":" and token.next.next.has("figure") and not token.next.next.used
     ) or token.prev.has("ratio_of")

@@ -22,6 +22,7 @@ _NEVER_IN_NAME = (
     "skip",
 )
 _NEVER_IN_NAME += (
+    "label.action",
     "exchange.eurex",
     "kind",
     "label.isin",

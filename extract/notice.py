@@ -169,6 +169,7 @@ def _why_no_notice(reading: Reading, heading: Heading, actions: Actions) -> str 
     ):
         topic = reading.words((headline or topics)[0], (headline or topics)[0])
         return f"The text is about something else ({topic!r}), and gives no terms for adjusting contracts on a share."
-    if not terms and not (reading.stated("company") and about_contracts):
+    settled = reading.find("method") and reading.stated("exchange")
+    if not terms and not settled and not (reading.stated("company") and about_contracts):
         return "The text mentions a corporate action, but no company's contracts and no terms."
     return None

@@ -9,7 +9,9 @@ def read_origin(reading: Reading) -> None:
     _exchange(reading)
     if reading.stated("exchange") == "euronext":
         for token in reading.find("market")[:1]:
-            reading.state("market", token.subtag("market"), token, rule="origin.market")
+            joint = token.prev.is_sign("&/,") or token.prev.has("and")
+            doubt = "The notice seems to be for several markets." if joint and token.key != "idem" else None
+            reading.state("market", token.subtag("market"), token, rule="origin.market", doubt=doubt)
 
 
 def _numbers(reading: Reading) -> None:

@@ -27,7 +27,8 @@ def read_ratio(reading: Reading) -> None:
     for cue in reading.find("ratio", "ratio_letter"):
         codes = code_run(cue.skip("per", "kind", "product", signs="("))
         value = (codes[-1] if codes else cue).skip("is", "ratio_letter", signs=":=()")
-        if cue.next.text == "=" and (not value.has("figure") or value.next.has(*OPERATORS)):
+        worked = cue.next.is_sign("=:") or (cue.capital and value.has("symbol", "figure"))
+        if worked and (not value.has("figure") or value.next.has(*OPERATORS)):
             value = equals_figure(cue) or value
         if value.used or not value.has("figure") or (cue.has("ratio_letter") and cue.next.text != "="):
             continue
@@ -71,6 +72,8 @@ def _close_after(cue: Token) -> tuple[list[Token], Token] | None:
             )
         if (token.has(*STRUCTURE) and not (token.has("date") and token.prev.has("on"))) or token.is_sign(",;=/"):
             return None
+        if token.text == "-" and token.next.has("money", "figure"):
+            return None  # Part of a formula
         if token.text == "." and not token.prev.has("abbreviation", "legal_form"):
             return None
         name.append(token)

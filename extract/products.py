@@ -54,8 +54,8 @@ def after_kind(cue: Token) -> Token:
     token = cue.next
     if token.text == "(" and token.next.has("code") and cue.starts_line:
         return token.next
-    if token.text == "(" and not token.next.has("code"):
-        token = next((other.next for other in token.after(10) if other.text == ")"), token)
+    while token.text == "(" and not token.next.has("code"):
+        token = next((other.next for other in token.after(10) if other.text == ")"), token.next)
     return token.next if token.text == ":" else token
 
 

@@ -141,6 +141,16 @@ class _Scanner:
         return codes[-1] if codes else token
 
     def figures(self, old: Token) -> Token:
+        row = [old, *old.after(3)]
+        if (
+            self.table == "strikes"
+            and all(t.text.isdecimal() and t.has("figure") for t in row)
+            and len(row) == 4
+            and row[3].value == row[1].value + 1 < 30
+        ):
+            versions = {"old_version": int(row[1].text), "new_version": int(row[3].text)}
+            self.emit("strikes", old, row[3], old=old.text, new=row[2].text, **versions)  # A row without its arrow
+            return row[3]
         token, version = old.next, self.version
         if number := _version(token):
             token, version = number.next, int(number.text)
@@ -178,7 +188,7 @@ class _Scanner:
         elif table == "settlements":
             self.emit(table, old or new, new, old=values[0], new=values[1], expiry=self.expiry)
         else:
-            self.emit(table, old or new, new, old=values[0], new=values[1], written=True)
+            self.emit(table, old or new, new, old=f"{values[0]:f}", new=f"{values[1]:f}")
 
     def equalisation(self, expiry: Token) -> Token | None:
         """PPX DEC26 300.00 C = -5.42"""
@@ -204,6 +214,8 @@ class _Scanner:
         """A table under column titles, such as "Exercise price | Adjusted exercise price"."""
         titles: list[str] = []
         token, starts_new = first, first.prev.has("new") and not first.starts_cell
+        if first.prev.has("contract") and first.prev.starts_line and first.starts_cell:
+            titles.append("product")
         while token.has(*COLUMNS, "new", "old", "currency") or token.is_sign("()"):
             titles += [tag for tag in COLUMNS if tag in token.tags][:1]
             token = token.next
@@ -254,6 +266,8 @@ def _table_row(token: Token, names: list[tuple[str, bool]]) -> dict[tuple[str, b
     row = {}
     for name in names:
         wanted = {"expiry": ("expiry_month", "date"), "product": ("code",)}.get(name[0], ("figure", "money"))
+        if name[0] == "expiry" and (month := regex.fullmatch(r"(20\d\d)(0[1-9]|1[0-2])", token.text)):
+            token.tags, token.value, token.used = frozenset({"expiry_month"}), f"{month[1]}-{month[2]}", True
         if not token.has(*wanted):
             return None
         row[name] = token

@@ -28,6 +28,7 @@ GRAMMAR = (
     "new:N P ab? S",  # 0.25 for each share
 )
 RUNS = ((2, "a"), (9, "b"), (14, "c"))
+COUNTS = ("count_old", "count_new")
 MAX_MATCH = 12
 MAX_SENTENCE = 150
 
@@ -120,7 +121,7 @@ def read_shares(reading: Reading, actions: set[str]) -> None:
             _in_words(reading, sentence, actions)
     for first in reading.find("figure"):
         _bare_ratio(reading, first, actions)
-    _counted(reading, actions)
+    _share_table(reading, actions)
 
 
 def _in_words(reading: Reading, sentence: list[Token], actions: set[str]) -> None:
@@ -225,12 +226,14 @@ def _bare_ratio(reading: Reading, first: Token, actions: set[str]) -> None:
     reading.offer("terms.shares", readings, first, second, rule="shares.ratio", doubt=doubt, former=former)
 
 
-def _counted(reading: Reading, actions: set[str]) -> None:
+def counted(reading: Reading, tag: str) -> Token | None:
+    figures = (cue.skip(signs=":=") for cue in reading.find(tag))
+    return next((token for token in figures if token.has("figure") and token.value), None)
+
+
+def _share_table(reading: Reading, actions: set[str]) -> None:
     """Eurex's table of shares before and after. Its "number of new shares" is the total, old ones included."""
-    olds, news = ([cue.skip(signs=":=") for cue in reading.find(tag)] for tag in ("count_old", "count_new"))
-    old, new = (
-        next((token for token in tokens if "figure" in token.tags and token.value), None) for tokens in (olds, news)
-    )
+    old, new = (counted(reading, tag) for tag in COUNTS)
     if not (old and new):
         return
     readings = [Shares(old.value, new.value)]

@@ -9,12 +9,8 @@ USUAL_PLACES = 2
 
 
 def published_rows(reading: Reading, values: dict[str, Any]) -> None:
-    implied = [
-        row
-        for row in reading.rows.get("strikes", ())
-        if not row.pop("written", False) and "." not in row["old"] + row["new"]
-    ]
-    if implied:
+    implied = [row for row in reading.rows.get("strikes", ()) if "." not in row["old"] + row["new"]]
+    if implied and values.get("exchange") != "euronext":
         places = _places(reading, values, sorted(Decimal(row["old"]) for row in implied))
         values["published.strike_places"] = places
         reading.evidence["published.strike_places"] = reading.cite_span(implied[0]["span"], "strikes.implied_decimals")
@@ -56,7 +52,7 @@ def _places(reading: Reading, values: dict[str, Any], strikes: list[Decimal]) ->
             reading.evidence["published.currency"] = reading.evidence["published.cum_price"].model_copy(
                 update={"rule": "strikes.in_pence"}
             )
-        if values.get("published.currency") == "GBX":
+        if values.get("published.currency") == "GBX" and suits(0):
             return 0
     company = (values.get("company") or "").casefold().rstrip(".")
     british = not quoted and ((values.get("isin") or "").startswith("GB") or company.endswith("plc"))

@@ -25,11 +25,13 @@ class Sheet:
     def __init__(self, opener: Callable[[], IO[bytes]], score: Callable[[list[str]], int]) -> None:
         self._open = opener
         with opener() as stream:
-            head = stream.read(limits.MB)
+            head = sample = stream.read(limits.MB)
+            while sample.isascii() and b"\0" not in sample and (more := stream.read(limits.MB)):
+                sample = more  # Only the first character beyond ASCII shows the encoding.
         if head.startswith((b"\xd0\xcf\x11\xe0", b"%PDF")):
             raise ExdateError("is not CSV or XLSX: save it as one of these")
         self.is_workbook = head.startswith(b"PK\x03\x04")
-        self._encoding = guess_encoding(head)
+        self._encoding = guess_encoding(sample)
         # For a workbook a choice is the name of a worksheet; for text it is a delimiter.
         choices = self._worksheets() if self.is_workbook else list(DELIMITERS)
         found = [
@@ -60,17 +62,13 @@ class Sheet:
         return self._workbook_rows(choice) if self.is_workbook else self._text_rows(choice)
 
     def _text_rows(self, delimiter: str) -> Rows:
-        with TextIOWrapper(self._open(), self._encoding, newline="") as text:
+        with TextIOWrapper(self._open(), self._encoding, "replace", newline="") as text:
             reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
             try:
                 for cells in reader:
                     yield reader.line_num, cells
             except csv.Error as error:
                 raise ExdateError(f"row {reader.line_num}: is not valid CSV ({error})") from error
-            except UnicodeError as error:
-                raise ExdateError(
-                    f"after row {reader.line_num}: is not in {self._encoding}; save it as UTF-8"
-                ) from error
 
     def _workbook(self, stream: IO[bytes]) -> Any:
         from openpyxl import load_workbook

@@ -44,5 +44,6 @@ def explain(error: ValidationError) -> str:
         field = ".".join(map(str, fault["loc"]))
         value = f" {str(fault['input'])[:60]!r}" if isinstance(fault["input"], str | int | Decimal) else ""
         reason = "is not a known field" if fault["type"] == "extra_forbidden" else fault["msg"]
+        reason = "is empty" if fault["input"] is None else reason
         faults.append(f"{field}{value}: {reason.removeprefix('Value error, ')}".lstrip(": "))
     return "; ".join(faults)

@@ -229,6 +229,8 @@ def book(
         )
     for name in summary.workings.keys() & doubts.keys():
         warn(f"{name} needs review: {doubts[name]}")
+    if summary.incomplete:
+        warn(f"{summary.incomplete} adjusted positions lack a strike, size or price, so the totals are incomplete.")
     for problem in summary.problems:
         warn(problem)
     raise typer.Exit(int(bool(summary.problems)))

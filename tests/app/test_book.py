@@ -98,4 +98,4 @@ def test_the_streamed_book_equals_calculating_each_row_afresh(tmp_path, monkeypa
             getattr(row, name) for row in fresh
         ], name
     assert sum(sums[2] for sums in summary.totals.values()) == sum(row.equalisation_cash or 0 for row in fresh) != 0
-    assert summary.rows == {"adjusted": 400}
+    assert (summary.rows, summary.incomplete) == ({"adjusted": 400}, sum(row.settlement_price is None for row in fresh))

@@ -30,6 +30,7 @@ def series(content):
     "content",
     [
         CLEAN.encode("utf-16"),
+        CLEAN + CLEAN.splitlines()[0] + "\nTotal,,,1044.50,100,\n",
         CLEAN.replace(",", "\t").upper().encode("utf-8-sig"),
         "sep=;\r\nSerien für März\r\n\r\nProduct;Expiry;Call/Put;Strike;Size;Settlement price\r\n;;;;;\r\n brh ;MAR27;call;1.044,50;100;5,625\r\n".encode("cp1252"),
         'Product,ExpirationDate,CallPut,Strike,ContractSize,PreviousDaySettlementPrice\nBRH,202703,C,"1,044.50",100,5.625\n',
@@ -37,7 +38,7 @@ def series(content):
         "MSG,Hello\nUnderlyingSymbol,Expiry,Put/Call,Strike,Multiplier,MarkPrice\nBRH,2027-03,C,1044.5,100,5.625\n",
         workbook(["My series"], [], CLEAN.splitlines()[0].split(","), ["BRH", "2027-03", "C", 1044.5, 100, 5.625]),
     ],
-    ids=range(7),
+    ids=range(8),
 )  # fmt: skip
 def test_a_file_as_people_save_it_gives_the_clean_result(content):
     assert series(content) == series(CLEAN) == WANTED

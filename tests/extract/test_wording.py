@@ -50,6 +50,9 @@ DOUBTED = [
     (SPECIAL, "will pay a special dividend of EUR 1.00. Later a share consolidation follows.", "", "unknown_action"),
     ("Bonus Issue", "decided on a bonus issue at a ratio of 1:5.", "", "ambiguous"),
     ("Rights Issue", "decided on a rights issue at a ratio of 2:7 and a subscription price of EUR 6.35.", "", "ambiguous"),
+    ("Stock Split", "decided on a stock split, turning 1 unit to 10.", "R-Factor: 0.10000000", "unexplained"),
+    ("Reverse Split", "decided on a capital reduction by a 1:10 reverse split.", "R-Factor: 10.00000000", "conflict"),
+    ("Stock Split", "decided on a 2:1 stock split.", "R-Factor: 0.5\n2000 1000 2200 1100", "unexplained"),
     ("Takeover", "is the target of a bid, at an offer price of EUR 9.00.", "", "missing_term"),
 ]  # fmt: skip
 
@@ -99,6 +102,43 @@ def test_another_exchange_is_not_passed_off_as_ours():
 def test_the_published_ratio_settles_a_bare_ratio(ratio, old, new):
     result = read(page("Norda AG: Bonus Issue", "Norda AG decided on a bonus issue of 1:5.", f"R-Factor: {ratio}"))
     assert (result.event.terms.old_shares, result.event.terms.new_shares, result.status) == (old, new, "ready")
+
+
+@pytest.mark.parametrize("rows", ["2000 0 -> 1901 1", "2000 0 1901 1", "2000 -> 1901", "20,00 0 --> 19,01 1"])
+def test_strike_rows_and_their_implied_decimals(rows):
+    results = f"Closing price: EUR 20.20\nR-Factor: 0.95049505\nAdjusted strikes:\n{rows}"
+    result = read(page("Norda AG: Special Dividend", "", results))
+    assert ([(str(row.old), str(row.new)) for row in result.event.published.strikes], result.status) == (
+        [("20.00", "19.01")],
+        "ready",
+    )
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "Ratio = (Cum Event Price - € 3.30)\n(Cum Event Price - € 0.90)",
+        "          Cum Event Price - 3.30\nRatio = ----------------------\n          Cum Event Price - 0.90",
+        "R = 1 - special dividend / (closing price less regular dividend)",
+    ],
+)
+def test_a_formula_is_read_however_it_was_flattened(formula):
+    result = read(BRENNHOLT[: BRENNHOLT.index("S1")] + formula + "\n\nThat is all.\n")
+    assert (result.event.formula.op in "/-", result.event.published.cum_price, result.findings) == (True, None, ())
+
+
+def test_tables_under_column_titles():
+    text = TEXTS["duinrand-special-dividend-final"].replace(
+        "Adjusted lot size: 107",
+        "Contract\tLot size\tAdjusted lot size\nDNR\t100\t107\n\nExpiry\tSettlement price\tAdjusted settlement price\n202703\t27.5000\t25.5986",
+    )
+    result = read(text)
+    found = fields(result.event)
+    assert [
+        found[f"published.{path}"]
+        for path in ("sizes.0.product", "sizes.0.old", "settlements.0.expiry", "strikes.3.new")
+    ] == ["DNR", "100", "2027-03", "27.93"]
+    assert result.findings == ()
 
 
 def test_a_rate_and_a_second_close_are_read():
