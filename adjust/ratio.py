@@ -156,10 +156,12 @@ def _cash(sheet: _Sheet) -> list[tuple[str, Fraction]]:
     """Return the special cash amounts. A special dividend that is paid in shares has none."""
     actions, terms = sheet.event.actions, sheet.event.terms
     in_kind = terms.new_shares and not SHARE_ACTIONS.intersection(actions)
+    # Notices use the two names for one payment, so an amount under the other name will do.
+    renamed = (terms.special_dividend or terms.capital_repayment) and not {"special_dividend", "capital_repayment"} <= set(actions)
     return [
         (symbol, sheet.term(symbol, name))
         for symbol, name in (("E", "special_dividend"), ("C", "capital_repayment"))
-        if getattr(terms, name) or (name in actions and not in_kind)
+        if getattr(terms, name) or (name in actions and not (in_kind or renamed))
     ]
 
 

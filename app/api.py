@@ -90,6 +90,8 @@ def run(
             read_pending(store, workers, progress)
         if series and (left := review.share_out_series(store, rows, Path(series).name, current_user(), as_of)):
             warnings.append(f"{series}: {left} of {len(rows)} rows match no action")
+        if series and not as_of and (chained := queries.following(store)):
+            warnings.append(f"{series}: for {chained} action(s) the rows pass through earlier actions first; if the file already reflects those, give --as-of")
         mark_missing_reports(store)
         write_reports(store, progress)
         aside = queries.set_aside(store, source.prefix)

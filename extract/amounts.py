@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from ..model import OFFERS
-from ..model.event import AMOUNTS
+from ..model.event import AMOUNTS, PENCE_SHIFTS
 from .reading import Reading
 from .tokens import EDGE, Token
 
@@ -162,7 +162,7 @@ def _currency(reading: Reading, amounts: list[Token]) -> str | None:
 def in_currency(value: Decimal | None, written: str | None, currency: str | None) -> Decimal | None:
     if value is None:
         return None
-    return value.scaleb({("GBP", "GBX"): 2, ("GBX", "GBP"): -2}.get((written or "", currency or ""), 0))
+    return value.scaleb(PENCE_SHIFTS.get((written or "", currency or ""), 0))
 
 
 def _state(

@@ -101,6 +101,10 @@ def _check_frame(reading: Reading, values: dict[str, Any]) -> None:
     for field, what in (("products", "product code"), ("isin", "ISIN"), ("issue_date", "issue date")):
         if not values.get(field):
             reading.doubt("missing_term", field, f"No {what} was found. Enter it from the notice.")
+    for product in values["products"]:
+        if "kind" not in product and reading.evidence[f"products.{product['code']}"].rule == "products.table":
+            message = f"The notice's head does not say what kind of contract {product['code']} is."
+            reading.doubt("missing_term", f"products.{product['code']}.kind", message)
     if (
         not values.get("effective_date")
         and not reading.find("label.effective_date")

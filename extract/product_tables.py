@@ -54,6 +54,13 @@ def read_product_tables(reading: Reading) -> None:
         fields = [title and _field(title) for title in titles]
         if _is_header(fields):
             done = cells[-1].end
+            if any(
+                not field and _title().match(plain, *cell, timeout=TIMEOUT)
+                for field, cell in zip(fields, cells, strict=True)
+            ):
+                reading.doubt(
+                    "table_unread", "products", "A column title of the product table was not understood.", token
+                )
             rows = _cell_rows(reading, fields, plain.find("\n", token.start) + 1 or len(plain))
         else:
             fields, position = [], token.start
@@ -91,6 +98,7 @@ def _cell_rows(reading: Reading, fields: list[str | None], start: int) -> Iterat
         if all(cell.start == cell.end for cell in cells):
             continue
         if len(cells) < 2 or cells[0].start >= reading.end:
+            _doubt_stray_line(reading, cells[0])
             return
         row = {field: cell for field, cell in zip(fields, cells, strict=False) if field and cell.start < cell.end}
         if "code" not in row:
@@ -109,6 +117,14 @@ def _cell_rows(reading: Reading, fields: list[str | None], start: int) -> Iterat
             )
         if _value(reading, "code", row["code"]):
             yield row
+
+
+def _doubt_stray_line(reading: Reading, line: Span) -> None:
+    """A few words right under a table, that are no heading of ours, may be the rest of a wrapped cell."""
+    first = reading.token_at(line.start)
+    short = first.start < line.end and line.end - line.start < 25 and reading.document.plain[line.end - 1].isalpha()
+    if short and first.gap == "\n" and (not first.tags or first.has("basket", "and")):
+        reading.doubt("table_unread", "products", f"{first.text!r} may belong to the product table above it.", first)
 
 
 def _flat_rows(reading: Reading, fields: list[str], token: Token) -> Iterator[Row]:

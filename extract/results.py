@@ -9,6 +9,7 @@ from typing import Any
 import regex
 
 from ..model import Finding
+from .columns import COLUMNS, titled_rows
 from .formula import equals_figure
 from .products import after_kind, code_run, resembles
 from .reading import Reading
@@ -16,7 +17,6 @@ from .tokens import Token
 
 HEADS = {"size": "sizes", "settlement": "settlements", "strike": "strikes", "equalisation": "equalisations"}
 NOISE = ("new", "old", "size", "lepo", "is")
-COLUMNS = (*HEADS, "expiry", "product", "version")
 CONNECTING = (*NOISE, "per", "of", "contract", "article", "from")
 HEAD_LABELS = ("label.company", "label.action", "company_word")
 RELEVANT = frozenset(
@@ -211,32 +211,15 @@ class _Scanner:
         return amount
 
     def columns(self, first: Token) -> Token | None:
-        """A table under column titles, such as "Exercise price | Adjusted exercise price"."""
-        titles: list[str] = []
-        token, starts_new = first, first.prev.has("new") and not first.starts_cell
-        if first.prev.has("contract") and first.prev.starts_line and first.starts_cell:
-            titles.append("product")
-        while token.has(*COLUMNS, "new", "old", "currency") or token.is_sign("()"):
-            titles += [tag for tag in COLUMNS if tag in token.tags][:1]
-            token = token.next
-        if len(titles) < 2 or (len(set(titles)) == len(titles) and not {"expiry", "product"} & set(titles)):
-            return None
-        names = [(title, title in titles[:index] or titles.count(title) == 1) for index, title in enumerate(titles)]
-        if starts_new:
-            names = [(title, not new if titles.count(title) == 2 else new) for title, new in names]
         last = None
-        while row := _table_row(token, names):
-            last = row[names[-1]]
+        for row in titled_rows(first):
             self.codes = [row["product", True]] if ("product", True) in row else self.section
-            self.expiry = row["expiry", True].value if ("expiry", True) in row else None
             for title, table in HEADS.items():
                 old, new = row.get((title, False)), row.get((title, True))
                 if new and table != "equalisations" and (old or table == "sizes"):
-                    expiry = self.expiry
+                    self.expiry = row["expiry", True].value if ("expiry", True) in row else None
                     self.pair(table, old, new)
-                    self.expiry = expiry
-                    self.reading.claim(new)
-            token = last.next
+            last = list(row.values())[-1]
         return last
 
     def emit(self, table: str, first: Token, last: Token, **row: Any) -> None:
@@ -260,22 +243,6 @@ class _Scanner:
         self.expiry = self.version = None
         self.lepo = False
         self.armed = self.armed and last.next.has("version", "lepo", "code")
-
-
-def _table_row(token: Token, names: list[tuple[str, bool]]) -> dict[tuple[str, bool], Token] | None:
-    row = {}
-    for name in names:
-        wanted = {"expiry": ("expiry_month", "date"), "product": ("code",)}.get(name[0], ("figure", "money"))
-        if name[0] == "expiry" and (month := regex.fullmatch(r"(20\d\d)(0[1-9]|1[0-2])", token.text)):
-            token.tags, token.value, token.used = frozenset({"expiry_month"}), f"{month[1]}-{month[2]}", True
-        if not token.has(*wanted):
-            return None
-        row[name] = token
-        token = token.next
-    if (expiry := row.get(("expiry", True))) and expiry.has("date"):
-        expiry.value = f"{expiry.value:%Y-%m}"
-        expiry.tags = frozenset({"expiry_month"})
-    return row
 
 
 def _alike(old: Token | None, new: Token, ratio: Decimal | None, *, sizes: bool) -> tuple[Decimal | None, Decimal]:

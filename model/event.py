@@ -27,7 +27,7 @@ Action = Literal[
     "other",
 ]
 ProductKind = Literal["option", "future", "dividend_future", "total_return_future", "tracking_future"]
-Topic = Literal["orders", "flex", "new_contracts", "exercise", "open_interest"]
+Topic = Literal["orders", "flex", "new_contracts", "exercise", "equalisation", "open_interest"]
 
 AMOUNTS = (
     "special_dividend",
@@ -37,6 +37,8 @@ AMOUNTS = (
     "dividend_disadvantage",
     "cash_per_share",
 )
+PENCE_SHIFTS = {("GBP", "GBX"): 2, ("GBX", "GBP"): -2}
+"""By how many places the decimal point moves from the first currency to the second."""
 SIDE_ACTIONS = frozenset({"name_change", "isin_change", "delisting", "other"})
 OFFERS = frozenset({"merger", "takeover"})
 SPLITS = frozenset({"stock_split", "reverse_split"})

@@ -22,6 +22,7 @@ TOPICS = {
     "flex": "Flex positions",
     "new_contracts": "New series and contracts",
     "exercise": "Exercise",
+    "equalisation": "Equalisation",
     "open_interest": "Open interest",
 }
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905

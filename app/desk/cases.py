@@ -28,8 +28,8 @@ from ...model import (
 from .fields import changed_event, flatten, text_of
 from .merging import Merged, StoredNotice, in_order, merge
 from .pricing import priced
-from .relations import Neighbour, disagreements, index_action, neighbours
-from .store import NotFoundError, Store, now
+from .relations import Neighbour, disagreements, neighbours
+from .store import NotFoundError, Store
 
 STATUSES = ("needs_review", "waiting_for_price", "ready", "approved", "rejected", "cancelled")
 FINDINGS = TypeAdapter(list[Finding])
@@ -285,59 +285,3 @@ def load_case(store: Store, action: int, *, with_series: bool = True) -> Case:
         firm=settings.get("firm"),
     )
     return Case(row["revision"], state, follows, notices, merged, related, inputs, report, digest, doubts)
-
-
-def refresh(store: Store, action: int, *, also: tuple[int, ...] = (), spread: bool = True) -> Case:
-    """Bring the action's row up to date after any change, and then those of the actions that depend on it."""
-    case = load_case(store, action)
-    report, event, decision = case.report, case.report.event, case.state.decision
-    before = store.all("SELECT status, digest, event FROM actions WHERE id = ?", report.id)[0]
-    if not spread and (before["status"], before["digest"]) == (report.status, case.digest):
-        return case
-    if decision and decision.digest != case.digest:
-        save_state(store, report.id, case.state.model_copy(update={"decision": None}))
-        what = "approval withdrawn" if decision.kind == "approved" else "rejection withdrawn"
-        store.record(report.id, "exdate", what, "status", decision.kind, report.status, "a figure or a finding changed")
-    notes = [finding.message for finding in report.findings] or [
-        f"Waits for {need.description}." for need in report.adjustment.missing
-    ]
-    words = (
-        event.title,
-        event.isin,
-        event.terms.new_isin,
-        event.terms.new_name,
-        event.notice_number,
-        *(p.code for p in event.products),
-        *(source.name for source in report.sources),
-    )
-    columns = {
-        "changed": now().isoformat(),
-        "status": report.status,
-        "exchange": event.exchange,
-        "isin": event.isin,
-        "last_cum_date": text_of(event.last_cum_date),
-        "effective_date": text_of(event.effective_date),
-        "day": text_of(event.last_cum_date or event.day),
-        "title": event.title,
-        "ratio": text_of(report.adjustment.ratio),
-        "note": notes[0] + (f" (and {len(notes) - 1} more)" if len(notes) > 1 else "") if notes else None,
-        "search": " ".join(filter(None, words)).casefold(),
-        "digest": case.digest,
-        "event": event.model_dump_json(),
-    }
-    assignments = ", ".join(f"{name} = ?" for name in columns)
-    store.run(
-        f"UPDATE actions SET revision = revision + 1, report_due = 1, {assignments} WHERE id = ?",
-        *columns.values(),
-        report.id,
-    )
-    case.revision += 1
-    if spread:
-        index_action(store, report.id, [event, *(notice.event for notice in case.notices)])
-        former = neighbours(store, report.id, Event.model_validate_json(before["event"])) if before["event"] else []
-        followers = store.column(
-            "SELECT actions.id FROM actions, json_each(follows) WHERE follows != '[]' AND value = ?", report.id
-        )
-        for other in {*also, *followers, *(neighbour.id for neighbour in (*former, *case.neighbours))}:
-            refresh(store, other, spread=False)
-    return case

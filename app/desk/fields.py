@@ -138,6 +138,8 @@ def _scalar(types: list[Any], path: str, text: str) -> Any:
         return Dividend(ex_date=parse_date(left), amount=typed_number(right)).model_dump(mode="json")
     if BasketPart in types and is_input(path):
         return {"isin" if isin_is_valid(left) else "name": left, "weight": f"{typed_number(right):f}"}
+    if Formula in types:
+        raise ExdateError("is the notice's own, and cannot be typed: leave the value empty to set it aside")
     if _model_in(types[0]):
         raise ExdateError("is a group of fields: set one of them, or leave the value empty to remove it")
     if Decimal in types:

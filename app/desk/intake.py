@@ -6,10 +6,11 @@ from contextlib import suppress
 from ...model import ExdateError, Extraction
 from ..pool import Workers
 from ..reading import Notice
-from .cases import FINDINGS, load_case, refresh
+from .cases import FINDINGS, load_case
 from .fields import differences
 from .linking import absorb, file_notice
 from .merging import fingerprint
+from .refreshing import refresh
 from .store import Store, now
 
 Progress = Callable[[str, int, int], object]
@@ -18,36 +19,33 @@ TRIES = 2
 """A reader that died may have been killed from outside, so its file is read once more, in the next run."""
 
 
-def register(store: Store, sha256: str, name: str) -> bool:
-    """Record a kept original as still to be read; False if the desk has it already."""
-    if store.one("SELECT 1 FROM originals WHERE sha256 = ?", sha256):
-        return False
-    store.run("INSERT INTO originals VALUES (?, ?, ?, ?)", sha256, name, now().isoformat(), TRIES)
-    return True
+def register(store: Store, sha256: str, name: str) -> None:
+    """Record a kept original as still to be read, unless the desk has its notices already."""
+    store.run("INSERT OR IGNORE INTO originals VALUES (?, ?, ?, 0)", sha256, name, now().isoformat())
+    if not store.one("SELECT 1 FROM notices WHERE sha256 = ? AND status != 'replaced'", sha256):
+        store.run("UPDATE originals SET unread = ? WHERE sha256 = ?", TRIES, sha256)
 
 
 def retire_fragment(store: Store, old: str, new: str) -> None:
-    """A file that grew was still being copied: what was read from its beginning gives way to the whole."""
+    """A file that grew was still being copied: what was read from its beginning gives way to the whole.
+
+    A replaced notice's `reason` is the hash of the file that replaced it.
+    """
     if old == new or store.one("SELECT 1 FROM files WHERE sha256 = ?", old):
         return
+    grew = False
     with suppress(OSError):
-        if store.original(new).read_bytes().startswith(store.original(old).read_bytes().rstrip(b"\0")) or not store.one(
-            "SELECT 1 FROM notices WHERE sha256 = ? AND action NOT NULL", old
-        ):
-            store.run("UPDATE originals SET unread = 0 WHERE sha256 = ?", old)
-            store.run(
-                "UPDATE notices SET status = 'replaced', reason = ? "
-                "WHERE sha256 = ? OR (status = 'replaced' AND reason = ?)",
-                new,
-                old,
-                old,
-            )
-            if not store.column("SELECT unread FROM originals WHERE sha256 = ?", new)[0]:
-                _close_emptied(store, new)
+        grew = store.original(new).read_bytes().startswith(store.original(old).read_bytes().rstrip(b"\0"))
+    gave_nothing = store.column("SELECT count(*) > 0 AND count(action) = 0 FROM notices WHERE sha256 = ?", old)[0]
+    if grew or gave_nothing:
+        store.run("UPDATE originals SET unread = 0 WHERE sha256 = ?", old)
+        store.run("UPDATE notices SET status = 'replaced', reason = ?1 WHERE ?2 IN (sha256, reason)", new, old)
+        if not store.column("SELECT unread FROM originals WHERE sha256 = ?", new)[0]:
+            _close_emptied(store, new)
 
 
 def _close_emptied(store: Store, sha256: str) -> None:
-    """The whole file was known already, so an action that held only its fragment joins the action of the whole."""
+    """An action that held only a fragment of the file joins the action of the whole."""
     whole = store.column("SELECT action FROM notices WHERE sha256 = ? AND action NOT NULL", sha256)
     for action in _fragment_actions(store, sha256):
         if store.one("SELECT 1 FROM notices WHERE action = ? AND status != 'replaced'", action) or not whole:

@@ -1,7 +1,8 @@
 """Put each notice into its corporate action, and let people link and separate actions."""
 
 from ...model import Event, ExdateError
-from .cases import State, live_id, notices_of, refresh, save_state, state_of
+from .cases import State, live_id, notices_of, save_state, state_of
+from .refreshing import refresh
 from .relations import are_separated, candidates, relation
 from .store import Store
 

@@ -2,12 +2,14 @@
 
 import hashlib
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
+from operator import attrgetter
 from typing import Any, NamedTuple
 
-from ...model import Event, Evidence, Extraction, Finding, Source
-from ...model.event import AMOUNTS
+from ...model import Event, Evidence, Extraction, Finding, Product, Published, Source, Terms
+from ...model.event import AMOUNTS, PENCE_SHIFTS
 from .fields import differences, flatten
 
 STAGES = {None: 0, "announcement": 0, "update": 1, "final": 2, "cancellation": 3}
@@ -109,15 +111,9 @@ def merge(notices: list[StoredNotice]) -> Merged:
             if doubt.field not in known or doubt.code == "other_exchange"
         ]
         merged.doubts += [(notice.id, doubt) for doubt in notice.doubts]
-        if last and (last.day, last.event.stage, last.event.notice_number) == (
-            notice.day,
-            stated.stage,
-            stated.notice_number,
-        ):
-            for path, old, new in differences(before, merged.event):
-                if old and new and not path.startswith(DESCRIPTIVE):
-                    message = f"{last.name} gives {old} and {notice.name} gives {new}, and neither is the later."
-                    merged.doubts.append((notice.id, Finding(code="conflict", field=path, message=message)))
+        merged.doubts += (
+            [(notice.id, doubt) for doubt in _conflicts(last, notice, before, merged.event)] if last else []
+        )
         merged.steps.append((notice, before, merged.event))
         last = notice
     return merged
@@ -134,65 +130,74 @@ def _known(model: Any) -> dict[str, Any]:
     return {name: value for name, value in model if value is not None and value != () and value is not False}
 
 
+def _conflicts(last: StoredNotice, notice: StoredNotice, before: Event, after: Event) -> Iterator[Finding]:
+    level = len({(n.day, n.event.stage, n.event.notice_number) for n in (last, notice)}) == 1
+    for path, old, new in differences(before, after):
+        if level and old and new and not path.startswith(DESCRIPTIVE):
+            message = f"{last.name} gives {old} and {notice.name} gives {new}, and neither is the later."
+            yield Finding(code="conflict", field=path, message=message)
+        elif path.startswith("terms.") and new is None:
+            message = (
+                f"An earlier notice gave {before.terms.currency} {old}, "
+                f"but the terms are now in {after.terms.currency}."
+            )
+            yield Finding(code="mixed_currencies", field=path, message=message)
+
+
 def _combine(old: Event, new: Event, notice: StoredNotice) -> tuple[Event, dict[str, Place]]:
     places = {path: Place(notice.id, evidence) for path, evidence in notice.extraction.evidence.items()}
     if not (old.actions or old.company):
         return new, places
-    values = _known(new)
+    # Where the later notice says less than the earlier, the earlier stands.
+    inferred = "method" in places and places["method"].evidence.rule == "method.by_action"
+    weaker = {
+        "actions": new.actions == ("other",) or set(new.actions) < set(old.actions),
+        "method": inferred and old.method and old.stage != "cancellation",
+        "arrangements": len(new.arrangements) < len(old.arrangements),
+    }
+    values = {name: value for name, value in _known(new).items() if not weaker.get(name)}
+    places = {path: place for path, place in places.items() if not weaker.get(path.partition(".")[0])}
     if new.effective_date and new.effective_date != old.effective_date:
         values["last_cum_date"] = new.last_cum_date
-    if new.actions == ("other",) or set(new.actions) < set(old.actions):
-        values.pop("actions", None)
-        places.pop("actions", None)
-    if (
-        new.stage != "cancellation"
-        and old.method
-        and "method" in places
-        and places["method"].evidence.rule == "method.by_action"
-        and old.stage != "cancellation"
-    ):
-        del values["method"], places["method"]
-    terms = old.terms
-    if new.terms.currency and terms.currency and new.terms.currency != terms.currency:
-        # An earlier amount would otherwise pass for one in the new currency.
-        shift = {("GBP", "GBX"): 2, ("GBX", "GBP"): -2}.get((terms.currency, new.terms.currency))
-        amounts = {name: value for name, value in _known(terms).items() if name in AMOUNTS}
-        terms = terms.model_copy(
-            update={name: None if shift is None else value.scaleb(shift) for name, value in amounts.items()}
-        )
-    values["terms"] = terms.model_copy(update=_known(new.terms))
     if not new.formula and any(
         getattr(old.terms, name) not in (None, value) for name, value in _known(new.terms).items()
     ):
         values["formula"] = None  # It may hold the replaced amounts.
-    products = {product.code: product for product in old.products}
-    for product in new.products:
-        adjusted = {} if product.adjusted else {"adjusted": False}
-        earlier = products.get(product.code)
-        products[product.code] = (
-            earlier.model_copy(update=_known(product) | {"adjusted": earlier.adjusted} | adjusted)
-            if earlier
-            else product
-        )
-    values["products"] = tuple(products.values())
-    numbers = (*old.references, old.notice_number, *new.references)
-    values["references"] = tuple(
-        n for n in dict.fromkeys(numbers) if n and n != (new.notice_number or old.notice_number)
-    )
-    if old.arrangements and len(old.arrangements) > len(new.arrangements):
-        values.pop("arrangements", None)
-        places = {path: place for path, place in places.items() if not path.startswith("arrangements")}
-    published = _known(new.published)
-    corrected = new.published.ratio and old.published.ratio not in (None, new.published.ratio)
-    for table, key in ROW_KEYS.items():
-        rows = {
-            tuple(getattr(row, name) for name in key): row
-            for row in (() if corrected else getattr(old.published, table))
-        }
-        moved = [places.pop(f"published.{table}.{index}", None) for index in range(len(getattr(new.published, table)))]
-        for row, place in zip(getattr(new.published, table), moved, strict=True):
-            rows[identity := tuple(getattr(row, name) for name in key)] = row
-            places |= {f"published.{table}.{list(rows).index(identity)}": place} if place else {}
-        published[table] = tuple(rows.values())
-    values["published"] = old.published.model_copy(update=published)
+    numbers = dict.fromkeys((*old.references, old.notice_number, *new.references))
+    values["references"] = tuple(n for n in numbers if n and n != (new.notice_number or old.notice_number))
+    values["terms"] = _terms(old.terms, new.terms)
+    values["products"] = _products(old.products, new.products)
+    values["published"] = _published(old.published, new.published, places)
     return old.model_copy(update=values), places
+
+
+def _terms(old: Terms, new: Terms) -> Terms:
+    if old.currency and new.currency and old.currency != new.currency:
+        # An earlier amount must not pass for one in the new currency.
+        shift = PENCE_SHIFTS.get((old.currency, new.currency))
+        amounts = {name: value for name, value in _known(old).items() if name in AMOUNTS}
+        old = old.model_copy(update={name: shift and value.scaleb(shift) for name, value in amounts.items()})
+    return old.model_copy(update=_known(new))
+
+
+def _products(old: tuple[Product, ...], new: tuple[Product, ...]) -> tuple[Product, ...]:
+    products = {product.code: product for product in old}
+    for product in new:
+        earlier = products.get(product.code, product)
+        adjusted = earlier.adjusted and product.adjusted
+        products[product.code] = earlier.model_copy(update=_known(product) | {"adjusted": adjusted})
+    return tuple(products.values())
+
+
+def _published(old: Published, new: Published, places: dict[str, Place]) -> Published:
+    """Results in parts add up, but a corrected ratio voids the earlier rows. `places` follows the new rows' indexes."""
+    values = _known(new)
+    corrected = new.ratio and old.ratio not in (None, new.ratio)
+    for table, names in ROW_KEYS.items():
+        key, added = attrgetter(*names), getattr(new, table)
+        rows = {key(row): row for row in (*(() if corrected else getattr(old, table)), *added)}
+        indexes = {identity: index for index, identity in enumerate(rows)}
+        moved = [(row, places.pop(f"published.{table}.{index}", None)) for index, row in enumerate(added)]
+        places |= {f"published.{table}.{indexes[key(row)]}": place for row, place in moved if place}
+        values[table] = tuple(rows.values())
+    return old.model_copy(update=values)

@@ -70,6 +70,11 @@ def counts(store: Store, wanted: Filter) -> dict[str, int]:
     }
 
 
+def following(store: Store) -> int:
+    """How many actions take their series from earlier ones."""
+    return store.column("SELECT count(*) FROM actions WHERE follows != '[]' AND merged_into IS NULL")[0]
+
+
 class SetAside(NamedTuple):
     """A file that gave no event. `id` is None if it could not even be opened."""
 

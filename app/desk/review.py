@@ -7,9 +7,10 @@ from typing import Literal
 
 from ...adjust.rules import check_overrides
 from ...model import Approval, Close, Event, ExdateError, Inputs, Series
-from .cases import Case, Correction, Decision, load_case, refresh, save_state, state_of, stored_close
+from .cases import Case, Correction, Decision, load_case, save_state, state_of, stored_close
 from .fields import changed_event, changed_inputs, flatten, is_input, parse_value, text_of
 from .linking import new_action
+from .refreshing import refresh
 from .store import ConflictError, Store, now
 
 

@@ -38,6 +38,7 @@ MIGRATIONS = [
         extraction TEXT NOT NULL, doubts TEXT NOT NULL, document TEXT);
     CREATE INDEX notices_by_hash ON notices (sha256);
     CREATE INDEX notices_by_action ON notices (action, status);
+    CREATE INDEX notices_replaced ON notices (reason) WHERE status = 'replaced';
 
     CREATE TABLE actions (
         id INTEGER PRIMARY KEY AUTOINCREMENT, revision INTEGER NOT NULL DEFAULT 0, merged_into INTEGER, changed TEXT,

@@ -12,7 +12,7 @@ from .fractions import flatten_fractions
 from .lines import Cell, Line, Row, text_of, words_to_lines
 from .page import Page
 from .ruled import merged, rules_to_grid, take_ruled_rows
-from .unruled import columns_of, extend, lines_to_rows, looks_wrapped, restore_empty_cells
+from .unruled import columns_of, continues_titles, extend, lines_to_rows, looks_wrapped, restore_empty_cells
 
 MARGIN = 0.12
 PAGE_NUMBER = re.compile(r"\b(?:page|seite|pag(?:ina)?\.?) ?\d+(?: ?(?:of|von|di|/) ?\d+)?", re.I)
@@ -89,9 +89,8 @@ def _body_rows(sheets: list[Sheet]) -> list[Row]:
 def _append(body: list[Row], row: Row) -> None:
     """A row that a page break cut in two becomes one again."""
     places = columns_of(row, body[-1]) if body and body[-1].page != row.page and body[-1].ruled == row.ruled else None
-    if places and looks_wrapped(places, body[-1]):
-        extend(body[-1], row, places)
-        body[-1].page = row.page
+    if places and (looks_wrapped(places, body[-1]) or (len(places) > 1 and continues_titles(row))):
+        extend(body[-1], row, places)  # It keeps its first page, so that further lines join it too.
     else:
         body.append(row)
 

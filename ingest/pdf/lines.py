@@ -58,8 +58,11 @@ def lines_to_segments(lines: list[Line]) -> list[list[Line]]:
 
 def _segments(line: Line, gaps: list[float], limit: float) -> list[Line]:
     usual = sorted(gaps)[len(gaps) // 2] if gaps else 0
-    if len(gaps) > 3 and usual < 1.5 and sum(abs(gap - usual) < 0.1 for gap in gaps) > 0.7 * len(gaps):
-        limit = max(limit, usual + 0.15)  # Justified prose
+    even = (
+        limit < usual + 0.15 < 1.65 and len(gaps) > 3 and sum(abs(gap - usual) < 0.1 for gap in gaps) > 0.7 * len(gaps)
+    )
+    if even and sum(word.text.islower() for word in line) > 1:
+        limit = usual + 0.15  # Justified prose
     segments = [[line[0]]]
     for (before, word), gap in zip(pairwise(line), gaps, strict=True):
         in_sequence = word.order == before.order + 1

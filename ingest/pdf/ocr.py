@@ -1,6 +1,7 @@
 """Words from a page image, through Tesseract."""
 
 import os
+import re
 import shutil
 import subprocess
 from functools import cache
@@ -15,7 +16,8 @@ from .page import Page, Word
 
 LANGUAGES = ("eng", "deu", "ita")
 POINTS_ACROSS = 595
-SURE = 60
+SURE, SPECK = 60, 50
+"""Confidences, in percent: of a page that stands upright, and of a single character that is no dirt."""
 NOT_INSTALLED = (
     "is a scan, or has no readable text. Install Tesseract to read it: `apt install tesseract-ocr`, "
     "`brew install tesseract` or `winget install UB-Mannheim.TesseractOCR`"
@@ -72,6 +74,18 @@ def recognise(image: Image.Image, number: int) -> Page:
     return max(attempts, key=lambda attempt: attempt[0])[1]
 
 
+def _is_speck(text: str, confidence: float) -> bool:
+    return not text.strip(" |_[]") or (len(text) == 1 and confidence < SPECK)
+
+
+def _with_zeros(text: str) -> str:
+    """In a twelve-character identifier the letter O is nearly always a zero, which Tesseract may also double."""
+    if match := re.fullmatch(r"([A-Z]{2})((?=.*\d.*\d)[A-Z0-9]{9,10}[O\d])(\W?)", text):
+        body = re.sub("O0|0O|OO", "0", match[2], count=1) if len(match[2]) > 10 else match[2]
+        return match[1] + body.replace("O", "0") + match[3]
+    return text
+
+
 def _attempt(image: Image.Image, number: int, turn: int) -> tuple[float, Page]:
     png = BytesIO()
     image.save(png, "PNG", compress_level=1)
@@ -79,7 +93,7 @@ def _attempt(image: Image.Image, number: int, turn: int) -> tuple[float, Page]:
     rows = [
         row
         for line in table.splitlines()
-        if len(row := line.split("\t")) == 12 and row[0] == "5" and row[11].strip(" |_")
+        if len(row := line.split("\t")) == 12 and row[0] == "5" and not _is_speck(row[11], float(row[10]))
     ]
     scale = POINTS_ACROSS / image.width
     page = Page(number, POINTS_ACROSS, image.height * scale, turn=turn, recognised=True)
@@ -91,6 +105,15 @@ def _attempt(image: Image.Image, number: int, turn: int) -> tuple[float, Page]:
         for text, left, top, width, height in boxes:
             printed = (left, top, left + width, top + height)
             page.words.append(
-                Word(text, left, middle - half, left + width, middle + half, number, len(page.words), printed)
+                Word(
+                    _with_zeros(text),
+                    left,
+                    middle - half,
+                    left + width,
+                    middle + half,
+                    number,
+                    len(page.words),
+                    printed,
+                )
             )
     return (float(np.mean([float(row[10]) for row in rows])) if rows else 0), page

@@ -1,13 +1,15 @@
 """Lines to rows where no rules are drawn: tell a wrapped cell from a new row."""
 
 import re
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from .lines import Cell, Line, Row, lines_to_segments, segments_to_cells, text_of
 
 # In line heights
 ROW_REACH = 0.9
 PADDING = 0.12
+TALLEST_CELL = 6
+"""How many lines a centred cell may begin above its row's first cell."""
 
 
 def _height(row: Row) -> float:
@@ -21,18 +23,26 @@ def _gap(above: Row, below: Row) -> float:
 
 def lines_to_rows(lines: list[Line]) -> list[Row]:
     """A producer that draws cell by cell goes down and comes back up within a row, and never between rows."""
+    heights = [max(line[0].bottom - line[0].top, 1) for line in lines]
+    gaps = [
+        float("inf"),
+        *(
+            (below[0].top - above[0].bottom) / height
+            for (above, below), height in zip(pairwise(lines), heights[1:], strict=True)
+        ),
+    ]
+    firsts = [min(word.order for word in line) for line in lines]
     groups: list[list[Line]] = []
-    drawn, bottom, cell_by_cell = -1, float("-inf"), False
-    for line, segments in zip(lines, lines_to_segments(lines), strict=True):
-        orders, first = [word.order for word in line], line[0]
-        gap = (first.top - bottom) / max(first.bottom - first.top, 1)
-        came_back = min(orders) < drawn and gap < ROW_REACH
+    drawn, cell_by_cell = -1, False
+    for index, segments in enumerate(lines_to_segments(lines)):
+        near = takewhile(lambda ahead: gaps[ahead] < ROW_REACH, range(index, min(index + TALLEST_CELL, len(lines))))
+        came_back = any(firsts[ahead] < drawn for ahead in near)
         cell_by_cell |= came_back
-        if not (came_back or gap < -0.3):
+        if not (came_back or gaps[index] < -0.3):
             groups.append([])
             drawn = -1
         groups[-1] += segments
-        drawn, bottom = max(drawn, *orders), first.bottom
+        drawn = max(drawn, *(word.order for word in lines[index]))
     rows = [
         Row(segments_to_cells(group), min(s[0].top for s in group), max(s[0].bottom for s in group), group[0][0].page)
         for group in groups
@@ -49,17 +59,16 @@ def _join_wrapped(rows: list[Row], *, cell_by_cell: bool) -> list[Row]:
     joined: list[Row] = []
     for index, (row, gap) in enumerate(zip(rows, gaps, strict=False)):
         padded = any(apart[max(index - 5, 0) : index + 6])
-        places = columns_of(row, joined[-1]) if joined and gap < max(tight, 0.3) else None
+        places = columns_of(row, joined[-1]) if joined and gap < ROW_REACH else None
         if not places:
             wraps = False
-        elif cell_by_cell:
+        elif gap >= max(tight, 0.3) or cell_by_cell:
+            # Then only what stands alone under the last cell can still be a wrapped line.
             wraps = places == [len(joined[-1].cells) - 1]
         elif places[0]:
             wraps = (padded and gap < tight) or looks_wrapped(places, joined[-1])
         else:
-            texts = [text_of(cell.lines[0]) for cell in row.cells]
-            wordy = not re.search(r"\d", "".join(texts))
-            wraps = wordy and texts[0][0].islower() and (len(texts) > 1 or padded)
+            wraps = continues_titles(row) and (len(places) > 1 or padded)
         if wraps and places:
             extend(joined[-1], row, places)
         else:
@@ -70,6 +79,12 @@ def _join_wrapped(rows: list[Row], *, cell_by_cell: bool) -> list[Row]:
 def looks_wrapped(places: list[int], above: Row) -> bool:
     """Without a gap to go by: the first column is empty, and the line is too sparse to be a row of its own."""
     return places[0] > 0 and (len(places) == 1 or len(places) < len(above.cells) - 1 or len(above.cells) > 3)
+
+
+def continues_titles(row: Row) -> bool:
+    """Words alone, starting with a small letter: the rest of wrapped column titles."""
+    texts = [text_of(line) for cell in row.cells for line in cell.lines]
+    return texts[0][0].islower() and not re.search(r"\d", "".join(texts))
 
 
 def columns_of(row: Row, above: Row) -> list[int] | None:

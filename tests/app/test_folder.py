@@ -49,6 +49,13 @@ def test_a_copy_that_stalled_gives_way_to_the_whole_file(inbox, store, rounds, c
     assert queries.set_aside(store) == []
 
 
+def test_a_file_that_is_put_back_counts_again(inbox, store, rounds):
+    for text in (BRENNHOLT, BRENNHOLT + "Update: the special dividend is now EUR 2.50.\n", BRENNHOLT):
+        (inbox / "a.txt").write_text(text)
+        (case,) = rounds()
+    assert [notice.event.stage for notice in case.notices] == ["announcement", "update"]
+
+
 def test_an_edited_file_is_a_second_version_and_a_person_decides(inbox, rounds):
     (inbox / "a.txt").write_text(BRENNHOLT)
     rounds()

@@ -61,6 +61,12 @@ def test_results_in_parts_join_their_announcement(store, take):
     assert (live(store), result.status, result.check.checked) == ([1], "ready", 3)
 
 
+def test_an_amount_does_not_outlive_its_currency(store, take):
+    take(DUINRAND[0].replace("per share.", "per share, besides a regular dividend of € 0.40."))
+    result = report(store, take(DUINRAND[1].replace("€", "USD")))
+    assert (result.event.terms.ordinary_dividend, result.findings[0].code) == (None, "mixed_currencies")
+
+
 def test_a_cancellation_ends_the_action(store, take):
     take(DUINRAND[0])
     cancelled = (

@@ -101,6 +101,19 @@ def test_a_table_over_a_page_break_keeps_every_row_once():
     assert lines(data) == [f"{number}.00\t{number}.50" for number in range(1, 7)]
 
 
+def test_a_row_that_a_page_break_cuts_is_one_row():
+    def first(canvas):
+        for x, cell in zip((72, 160, 260, 360), ("OSL", "OSLB", "Ostrava", "Ostrava Lumen"), strict=True):
+            canvas.drawString(x, 200, cell)
+
+    def second(canvas):
+        canvas.drawString(360, 700, "and Lavanta")
+        canvas.drawString(360, 684, "Basket")
+        canvas.drawString(72, 660, "Futures")
+
+    assert lines(drawn(first, second)) == ["OSL\tOSLB\tOstrava\tOstrava Lumen and Lavanta Basket", "Futures"]
+
+
 def test_spaces_drawn_over_a_number_do_not_split_it():
     def paint(canvas):
         x = 72

@@ -1,0 +1,67 @@
+"""Keep each action's row, from which lists are made, equal to the action as it stands."""
+
+from ...model import Event, Report
+from .cases import Case, load_case, save_state
+from .fields import text_of
+from .relations import index_action, neighbours
+from .store import Store, now
+
+
+def refresh(store: Store, action: int, *, also: tuple[int, ...] = (), spread: bool = True) -> Case:
+    """Bring the action's row up to date after any change, and then those of the actions that depend on it."""
+    case = load_case(store, action)
+    report, event, decision = case.report, case.report.event, case.state.decision
+    before = store.all("SELECT status, digest, event FROM actions WHERE id = ?", report.id)[0]
+    if not spread and (before["status"], before["digest"]) == (report.status, case.digest):
+        return case
+    if decision and decision.digest != case.digest:
+        save_state(store, report.id, case.state.model_copy(update={"decision": None}))
+        what = "approval withdrawn" if decision.kind == "approved" else "rejection withdrawn"
+        store.record(report.id, "exdate", what, "status", decision.kind, report.status, "a figure or a finding changed")
+    columns = _columns(report) | {"digest": case.digest}
+    assignments = ", ".join(f"{name} = ?" for name in columns)
+    store.run(
+        f"UPDATE actions SET revision = revision + 1, report_due = 1, {assignments} WHERE id = ?",
+        *columns.values(),
+        report.id,
+    )
+    case.revision += 1
+    if spread:
+        index_action(store, report.id, [event, *(notice.event for notice in case.notices)])
+        former = neighbours(store, report.id, Event.model_validate_json(before["event"])) if before["event"] else []
+        followers = store.column(
+            "SELECT actions.id FROM actions, json_each(follows) WHERE follows != '[]' AND value = ?", report.id
+        )
+        for other in {*also, *followers, *(neighbour.id for neighbour in (*former, *case.neighbours))}:
+            refresh(store, other, spread=False)
+    return case
+
+
+def _columns(report: Report) -> dict[str, str | None]:
+    event = report.event
+    notes = [finding.message for finding in report.findings] or [
+        f"Waits for {need.description}." for need in report.adjustment.missing
+    ]
+    words = (
+        event.title,
+        event.isin,
+        event.terms.new_isin,
+        event.terms.new_name,
+        event.notice_number,
+        *(p.code for p in event.products),
+        *(source.name for source in report.sources),
+    )
+    return {
+        "changed": now().isoformat(),
+        "status": report.status,
+        "exchange": event.exchange,
+        "isin": event.isin,
+        "last_cum_date": text_of(event.last_cum_date),
+        "effective_date": text_of(event.effective_date),
+        "day": text_of(event.last_cum_date or event.day),
+        "title": event.title,
+        "ratio": text_of(report.adjustment.ratio),
+        "note": notes[0] + (f" (and {len(notes) - 1} more)" if len(notes) > 1 else "") if notes else None,
+        "search": " ".join(filter(None, words)).casefold(),
+        "event": event.model_dump_json(),
+    }
