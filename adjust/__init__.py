@@ -1,4 +1,4 @@
-"""An event and market data to an Adjustment with its workings. No I/O."""
+"""The calculator: ratios, baskets, settlements and checks, each with its steps shown. It touches no files."""
 
 from .audit import audit, isin_is_valid
 from .calculate import calculate

@@ -157,7 +157,8 @@ def _cash(sheet: _Sheet) -> list[tuple[str, Fraction]]:
     actions, terms = sheet.event.actions, sheet.event.terms
     in_kind = terms.new_shares and not SHARE_ACTIONS.intersection(actions)
     # Notices use the two names for one payment, so an amount under the other name will do.
-    renamed = (terms.special_dividend or terms.capital_repayment) and not {"special_dividend", "capital_repayment"} <= set(actions)
+    both_named = "special_dividend" in actions and "capital_repayment" in actions
+    renamed = (terms.special_dividend or terms.capital_repayment) and not both_named
     return [
         (symbol, sheet.term(symbol, name))
         for symbol, name in (("E", "special_dividend"), ("C", "capital_repayment"))

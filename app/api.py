@@ -55,7 +55,7 @@ class RunResult:
 
 
 def extract(*files: str | Path, jobs: int | None = None) -> Iterator[Extraction]:
-    """Yield a result for each event in the files, or one for a file that holds none."""
+    """Yield a result for each event found. A file without events yields one result that says why."""
     for results in read_files(list(files), jobs):
         yield from results
 
@@ -91,7 +91,10 @@ def run(
         if series and (left := review.share_out_series(store, rows, Path(series).name, current_user(), as_of)):
             warnings.append(f"{series}: {left} of {len(rows)} rows match no action")
         if series and not as_of and (chained := queries.following(store)):
-            warnings.append(f"{series}: for {chained} action(s) the rows pass through earlier actions first; if the file already reflects those, give --as-of")
+            warnings.append(
+                f"{series}: for {chained} action(s) the rows pass through earlier actions first; "
+                "if the file already reflects those, give --as-of"
+            )
         mark_missing_reports(store)
         write_reports(store, progress)
         aside = queries.set_aside(store, source.prefix)

@@ -1,4 +1,4 @@
-"""A Document to events, with evidence and findings. No I/O and no file formats. Importing this loads spaCy."""
+"""Finds the corporate actions in a Document, and cites each value. Importing this loads spaCy."""
 
 from itertools import pairwise
 

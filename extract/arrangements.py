@@ -26,6 +26,8 @@ def read_standard_size(reading: Reading) -> None:
 def read_arrangements(reading: Reading) -> list[Arrangement]:
     found: dict[str, Arrangement] = {}
     for cue in reading.find("topic", "unadjusted"):
+        if len(reading.sentences[cue.sentence]) > MAX_TOKENS:
+            continue
         sentence = [
             token for token in reading.sentences[cue.sentence] if token.text[0].isalnum() or not token.starts_line
         ]
@@ -33,11 +35,7 @@ def read_arrangements(reading: Reading) -> list[Arrangement]:
             sentence = sentence[1:]
         colon = next((index for index, token in enumerate(sentence[:4]) if token.text == ":"), -1)
         sentence = sentence[colon + 1 :]
-        if (
-            not 4 < len(sentence) < MAX_TOKENS
-            or any("\t" in token.gap for token in sentence[1:])
-            or sentence[-1].text != "."
-        ):
+        if len(sentence) < 5 or any("\t" in token.gap for token in sentence[1:]) or sentence[-1].text != ".":
             continue
         text = reading.words(sentence[0], sentence[-1])
         if text not in found:

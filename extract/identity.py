@@ -63,17 +63,20 @@ def _owner(reading: Reading, isin: Token) -> str | None:
 def _assign(reading: Reading, company: str, actions: set[str]) -> None:
     other = reading.stated("terms.other_name")
     names = [name for name, _ in reading.named_isins]
-    own = reading.stated("isin")
+    own, own_name, other_name = reading.stated("isin"), closest(company, names), closest(other or "", names)
     for name, token in reading.named_isins:
-        likest = closest(company, names) == name and likeness(name, company) >= max(0.5, likeness(name, other or ""))
+        likest = own_name == name and likeness(name, company) >= max(0.5, likeness(name, other or ""))
         if token.value == own or (likest and (not own or likeness(name, company) == 1)):
             reading.state("isin", token.value, token, rule="isin.named")
-        elif actions & {*OFFERS, "demerger", "special_dividend"} and (not other or closest(other, names) == name):
+        elif actions & {*OFFERS, "demerger", "special_dividend"} and (not other or other_name == name):
             reading.state("terms.other_isin", token.value, token, rule="isin.named", weak=True)
 
 
 def _from_products(reading: Reading) -> None:
     """The product table's underlying is the share, except for a dividend future (an XC number) or a basket."""
+    labelled = any(
+        statement.rule == "label.isin" for statement in reading.statements["isin"]
+    )  # The audit compares then.
     for name, field in (("underlying_isin", "isin"), ("new_underlying_isin", "terms.new_isin")):
         for code, product in reading.products.items():
             value = product.get(name)
@@ -81,14 +84,9 @@ def _from_products(reading: Reading) -> None:
                 continue
             if field != "isin" and (value == product.get("underlying_isin") or reading.stated("method") == "basket"):
                 continue
-            place = reading.evidence[f"products.{code}.{name}"]
-            tokens = [token for token in reading.find("isin") if place.start <= token.start < place.end]
-            if tokens and not (
-                field == "isin"
-                and reading.statements.get("isin")
-                and reading.statements["isin"][0].rule == "label.isin"
-            ):
-                reading.state(field, value, tokens[0], rule="products.table")
+            token = reading.token_at(reading.evidence[f"products.{code}.{name}"].start)
+            if token.has("isin") and not (field == "isin" and labelled):
+                reading.state(field, value, token, rule="products.table")
 
 
 def read_new_name(reading: Reading, actions: set[str]) -> None:

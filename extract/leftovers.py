@@ -23,79 +23,64 @@ def _known_values(values: dict[str, Any], reading: Reading) -> set[Any]:
 
 
 def _what(reading: Reading, token: Token, company: set[str]) -> str | None:
-    if token.has("money"):
-        return "amount"
-    if token.has("isin"):
-        return "ISIN"
-    if token.has("garbled"):
-        return "value"
+    """Say what the token looks like; None if it is harmless."""
+    for tag, what in (("money", "amount"), ("isin", "ISIN"), ("garbled", "value")):
+        if token.has(tag):
+            return what
     if token.has("arrow"):
         return "row" if token.prev.has("figure", "money") or token.next.has("figure", "money") else None
     if token.has("code"):
         return "product code" if _may_be_product(reading, token, company) else None
     if token.next.has("percent"):
-        terms = reading.sentence_has(
-            token, "action.bonus_issue", "action.special_dividend", "amount", "action.demerger"
-        )
-        return "percentage" if terms and not reading.sentence_has(token, "threshold", "action.takeover") else None
+        paid = reading.sentence_has(token, "action.bonus_issue", "action.special_dividend", "amount", "action.demerger")
+        return "percentage" if paid and not reading.sentence_has(token, "threshold", "action.takeover") else None
     if token.next.has("scale") or token.prev.has("version", "numbered", "title"):
         return None
-    numbering = token.starts_line and (token.next.capital or token.next.is_sign(".)"))
     if token.has("figure") and not token.text.isdecimal():
-        section = (
-            token.text.count(".") == 1
-            and len(token.text) < 5
-            and (numbering or token.prev.key.startswith(("sec", "ziff", "art", "num")))
-        )
-        return None if section else "number"
-    follows_value = token.prev.has("money", "strike_row") or (token.prev.has("figure") and token.prev.used)
-    if (
-        follows_value
-        and not token.starts_cell
-        and not (token.next.is_sign(").") and len(token.text) < 2)
-        and token.has("figure")
-    ):
-        return "number"  # "EUR 1 250", or a decimal mark that was lost
-    if token.next.has("money") and token.next.text[0].isdigit() and not token.next.starts_cell:
+        return None if _is_section(token) else "number"
+    if _is_broken_off(token):
         return "number"
-    if (
-        token.has("figure")
-        and (token.prev.used or not token.prev.has("figure"))
-        and all(t.has("figure") and not t.used for t in token.after(3))
-        and token.next.next.next
-    ):
+    if _starts_bare_row(token):
         return "row"
-    needs_shares = (
-        not reading.stated("terms.shares")
-        and reading.sentence_has(token, *SHARE_CUES)
-        and reading.sentence_has(token, "announce")
-    )
-    if (
-        needs_shares
-        and len(token.text) != 4
-        and not numbering
-        and token.start > reading.find(*SHARE_CUES, "announce")[0].start
-    ):
-        return "ratio"
-    in_ratio = (
-        token.next.text == ":" and token.next.next.has("figure") and not token.next.next.used
-    ) or token.prev.has("ratio_of")
+    return "ratio" if _may_count_shares(reading, token) else None
+
+
+def _is_numbering(token: Token) -> bool:
+    return token.starts_line and (token.next.capital or token.next.is_sign(".)"))
+
+
+def _is_section(figure: Token) -> bool:
+    cited = figure.prev.key.startswith(("sec", "ziff", "art", "num"))
+    return figure.text.count(".") == 1 and len(figure.text) < 5 and (cited or _is_numbering(figure))
+
+
+def _is_broken_off(token: Token) -> bool:
+    """Digits right beside a value, as in "EUR 1 250", may belong to it. A footnote mark such as "1)" does not."""
+    if token.next.has("money") and token.next.text[0].isdigit() and not token.next.starts_cell:
+        return True
+    follows_value = token.prev.has("money", "strike_row") or (token.prev.has("figure") and token.prev.used)
+    mark = len(token.text) == 1 and token.next.is_sign(").")
+    return token.has("figure") and follows_value and not token.starts_cell and not mark
+
+
+def _starts_bare_row(token: Token) -> bool:
+    loose = [other.has("figure") and not other.used for other in (token.prev, token, *token.after(3))]
+    return loose == [False, True, True, True, True]
+
+
+def _may_count_shares(reading: Reading, token: Token) -> bool:
+    # Where a share action is announced and no ratio was read, any number but a year may be part of it.
+    announced = reading.sentence_has(token, "announce") and reading.sentence_has(token, *SHARE_CUES)
+    if announced and not reading.stated("terms.shares") and len(token.text) != 4 and not _is_numbering(token):
+        return any(other.has("announce", *SHARE_CUES) for other in token.before(40))
+    if reading.sentence_has(token, "delivery", "size", "symbol") or token.next.has("contract", "kind"):
+        return False
+    partner = token.next.next
+    if token.prev.has("ratio_of") or (token.next.text == ":" and partner.has("figure") and not partner.used):
+        return True
     in_terms = reading.sentence_has(token, "action", "announce", "per", "into", "ratio_of")
-    if in_ratio or (
-        in_terms
-        and (
-            counts_shares(token)
-            or token.next.has("right")
-            or (token.has("figure") and (token.next.has("new", "old") or token.prev.has("per")))
-        )
-        and not numbering
-    ):
-        return (
-            None
-            if reading.sentence_has(token, "delivery", "size", "symbol") or token.next.has("contract", "kind")
-            else "ratio"
-        )
-    return None
+    paired = token.has("figure") and (token.next.has("new", "old") or token.prev.has("per"))
+    return in_terms and not _is_numbering(token) and (paired or token.next.has("right") or counts_shares(token))
 
 
 def _may_be_product(reading: Reading, token: Token, company: set[str]) -> bool:

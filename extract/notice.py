@@ -6,11 +6,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from ..model import Event, Extraction, Finding, explain
+from ..model import OFFERS, Event, Extraction, Finding, explain
 from .actions import Actions, announced_actions, read_method, read_stage, settle_actions, with_late_actions
 from .amounts import read_amounts
 from .arrangements import read_arrangements, read_standard_size
-from .basket import basket_fields, read_basket
+from .basket import Part, basket_fields, read_basket
 from .damage import read_damage
 from .dates import read_dates
 from .formula import read_formula
@@ -60,40 +60,41 @@ def read_notice(reading: Reading, ratio_gap: RatioGap) -> Extraction:
     read_method(reading, actions)
     read_new_name(reading, set(actions))
     read_isins(reading, set(actions))
-
-    def gap(trial: dict[str, Any]) -> Decimal | None:
-        sizes = [
-            {key: row[key] for key in ("old", "new", "lepo") if key in row}
-            for row in reading.rows.get("sizes", ())[:20]
-        ]
-        event, faults = _event(trial | {"actions": list(actions), "published.sizes": sizes})
-        return None if faults else ratio_gap(event)
-
-    values = resolve(reading, gap) | {"actions": list(actions)}
-    if (
-        any(finding.code == "formula_unread" for finding in reading.findings)
-        and values.get("published.ratio")
-        and gap(values) == 0
-    ):
-        reading.findings = [finding for finding in reading.findings if finding.code != "formula_unread"]
-    if values.get("terms.new_isin") and not actions.keys() & {"merger", "takeover", "demerger", "isin_change"}:
-        values["actions"].append("isin_change")
-    for token in list(actions.values())[:1]:
-        reading.evidence["actions"] = reading.cite(token, None, "action")
-    published_rows(reading, values)
-    values["basket"] = basket_fields(reading, parts, values)
-    values["arrangements"] = read_arrangements(reading)
-    values["products"] = [_product(product) for product in reading.products.values()]
-    values |= {"references": reading.references, "new_products": reading.new_products}
+    values = _values(reading, actions, parts, ratio_gap)
     if heading.labelled and reading.find("label.issue_date"):
         _check_frame(reading, values)
     read_leftovers(reading, values)
     read_damage(reading, values)
     event, faults = _event(values)
     findings = tuple({(f.code, f.field, f.message): f for f in (*reading.findings, *faults)}.values())
-    return Extraction(
-        status="needs_review" if findings else "ready", findings=findings, evidence=reading.evidence, event=event
-    )
+    status = "needs_review" if findings else "ready"
+    return Extraction(status=status, findings=findings, evidence=reading.evidence, event=event)
+
+
+def _values(reading: Reading, actions: Actions, parts: list[Part], ratio_gap: RatioGap) -> dict[str, Any]:
+    """Gather what the rules found, by the dotted path of each field."""
+    sizes = [{key: row[key] for key in ("old", "new", "lepo") if key in row} for row in reading.rows.get("sizes", ())]
+
+    def gap(trial: dict[str, Any]) -> Decimal | None:
+        event, faults = _event(trial | {"actions": list(actions), "published.sizes": sizes[:20]})
+        return None if faults else ratio_gap(event)
+
+    values = resolve(reading, gap) | {"actions": list(actions)}
+    others = [finding for finding in reading.findings if finding.code != "formula_unread"]
+    if others != reading.findings and values.get("published.ratio") and gap(values) == 0:
+        reading.findings = others  # The published ratio shows that our formula is the notice's.
+    if values.get("terms.new_isin") and actions.keys().isdisjoint({*OFFERS, "demerger", "isin_change"}):
+        values["actions"].append("isin_change")
+    for token in list(actions.values())[:1]:
+        reading.evidence["actions"] = reading.cite(token, None, "action")
+    published_rows(reading, values)
+    return values | {
+        "basket": basket_fields(reading, parts, values),
+        "arrangements": read_arrangements(reading),
+        "products": [_product(product) for product in reading.products.values()],
+        "references": reading.references,
+        "new_products": reading.new_products,
+    }
 
 
 def _check_frame(reading: Reading, values: dict[str, Any]) -> None:

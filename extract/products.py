@@ -74,6 +74,7 @@ def read_named_products(reading: Reading) -> None:
     company = set(name_words(reading.stated("company") or ""))
     for cue in reading.find("unadjusted"):
         _unadjusted(reading, cue, company)
+    renamed = {product.get("new_code") for product in reading.products.values()}
     for first in reading.find("code"):
         if first.used or not (codes := code_run(first)):
             continue
@@ -87,7 +88,6 @@ def read_named_products(reading: Reading) -> None:
         cue = kinds[0] if kinds and len(codes) == 1 and kinds[0].has("kind") else None
         fresh = any(t.has("new") for t in (kinds[0] if bracketed else lead).before(3)) and not lead.prev.has("old")
         known = [code for code in codes if code.text in reading.products]
-        renamed = {product.get("new_code") for product in reading.products.values()}
         codes = [code for code in codes if code.text not in renamed]
         if fresh and not known:
             for code in codes:

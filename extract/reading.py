@@ -82,8 +82,8 @@ class Reading:
 
     def stated(self, field: str) -> Any:
         """The first value given for a field, for rules that need context before all are resolved."""
-        statements = sorted(self.statements.get(field, ()), key=lambda statement: statement.weak)
-        return statements[0].values[0] if statements else None
+        statements = self.statements.get(field)
+        return next((s for s in statements if not s.weak), statements[0]).values[0] if statements else None
 
     def cite(self, first: Token, last: Token | None, rule: str) -> Evidence:
         return self.cite_span((first.start, (last or first).end), rule)

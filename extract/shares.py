@@ -19,10 +19,10 @@ from .tokens import Token
 # other words: a (up to 2 words), b (up to 9), c (up to 14) or d. Counted repeats would make the matcher exponential.
 # A role before a colon names that count; an absent old count is one. Earlier patterns are preferred.
 GRAMMAR = (
-    "new:N ab? S abcS* P old:N",  # 1 new share for every 4
+    "new:N ab? S abcS* P old:N",  # 3 new shares for each 10
     "new:N ab? S abcS* P ab? S",  # 0.2 Example shares for each share
     "old:N ab? SR abcS* I ab? new:N",  # 10 old shares become 1
-    "P old:N ab? S abcSI* new:N ab? S",  # for every 7 shares held, holders may buy 2 new shares
+    "P old:N ab? S abcSI* new:N ab? S",  # every 9 shares carry the right to 4 new shares
     "P ab? S abcSI* new:N ab? S",  # each share is split into 3 shares
     "new:N a? P old:N",  # 3 for 1
     "new:N P ab? S",  # 0.25 for each share

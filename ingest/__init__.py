@@ -1,4 +1,4 @@
-"""Bytes to Documents. Knows file formats and layout, and no finance."""
+"""Opens files and recovers their text and layout, without regard to what they are about."""
 
 import re
 from collections.abc import Callable, Iterator

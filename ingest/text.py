@@ -21,7 +21,7 @@ _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff]|\xad(?!\n)")
 _LIGATURE = re.compile("[\ufb00-\ufb06]")
 _ENTITY = re.compile(r"&(?:[a-zA-Z]{2,8}|#\d{2,5}|#x[0-9a-fA-F]{2,4});")
 _BREAKS = re.compile(r"</?(?:br|p|div|li|tr|title|content|summary|entry|id|updated|name|h\d)\b[^<>]{0,200}>", re.I)
-_TABLE_RULE = re.compile(r"^[ \t|:+]*[-=_]{2,}[-=_ \t|:+]*$|(?<=\|)(?: ?:?-{2,}:? ?\|){2,}", re.M)
+_TABLE_RULE = re.compile(r"^[ \t|:+]*+[-=_]{2}[-=_ \t|:+]*+$|(?<=\|)(?: ?:?-{2,}+:? ?\|){2,}", re.M)
 _MARKUP = re.compile(
     r"<!\[CDATA\[|\]\]>|<[/?]?[a-zA-Z][\w:]{0,20}(?:\s[^<>]{0,400})?/?>"  # stray tags
     r"|\*\*|__|(?<=\])\([^()\s]{0,300}\)|^[ ]{0,3}(?:#{1,6} |(?:> ?)+)"  # Markdown, and quoting in e-mail

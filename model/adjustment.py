@@ -51,7 +51,7 @@ class AdjustedSeries(Series):
     new_accrued_distributions: Amount | None = None
     new_accrued_funding: Amount | None = None
     equalisation: Amount | None = None
-    """Per contract, in the exchange's sign: a negative amount is paid by the writer to the holder."""
+    """Per contract, in the exchange's sign: below zero, the holder receives it from the writer."""
     settlement_value: Amount | None = None
     """The fair or intrinsic value per share."""
     deliverables: tuple[Deliverable, ...] = ()

@@ -47,8 +47,8 @@ SPLITS = frozenset({"stock_split", "reverse_split"})
 class Terms(Frozen):
     """Amounts are per share, in `currency`.
 
-    In a rights issue, bonus issue, demerger or dividend in kind `new_shares` come in addition to `old_shares`;
-    in a split, consolidation, merger or share offer the old become the new.
+    `new_shares` replace `old_shares` in splits, consolidations, mergers and share offers. In every other action the
+    holder keeps the old ones and gets the new on top.
     """
 
     currency: Currency | None = None

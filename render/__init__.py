@@ -1,1 +1,1 @@
-"""Events and adjustments to reports and exports. Formats, and never calculates."""
+"""Writes out what the other stages worked out, as reports and exports. No figure originates here."""

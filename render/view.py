@@ -224,7 +224,7 @@ def _series_sections(adjustment: Adjustment) -> Iterator[Section]:
         example = next((row for row in group if row.workings), None)
         notes = [f"Workings of the first row: {'; '.join(example.workings)}."] if example else []
         if any(row.equalisation for row in group):
-            notes.append("Equalisation is per contract; a negative amount is paid by the writer to the holder.")
+            notes.append("Equalisation is per contract; below zero, the holder receives it from the writer.")
         if example and len(example.deliverables) == 1:
             notes.append(f"On exercise, one contract of that row delivers {delivery(example.deliverables)}.")
         yield Section(title, notes, table=_series_table(group, columns))
