@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 
-from ..model import OPTION_KINDS, Deliverable, ExdateError, Series
+from ..model import OFFERS, OPTION_KINDS, Deliverable, ExdateError, Series
 from .arithmetic import rounded, rounding, unrounded
 from .basket import Basket, deliverables, holds, price_of, with_part_adjusted
 from .plan import Plan
@@ -273,7 +273,7 @@ def _deliver_share(plan: Plan, contract: Contract, size: Decimal, ratio: Decimal
     event = plan.event
     fraction = size % 1
     name, isin = event.terms.new_name or event.company, event.terms.new_isin or event.isin
-    if {"merger", "takeover"}.intersection(event.actions):
+    if OFFERS.intersection(event.actions):
         name, isin = event.terms.other_name, event.terms.new_isin or event.terms.other_isin
     contract.deliverables = _one_share(name, isin, str(size))
     price = plan.ex_price(ratio) if fraction else ONE

@@ -23,7 +23,8 @@ def book_events(
         if not (as_of and event.last_cum_date and event.last_cum_date < as_of):
             inputs = inputs.model_copy(update={"rules": inputs.rules | given.rules})
             events.append((name, event, priced(event, inputs, lambda isin, day: closes.get((isin, day)))[0]))
-            doubts.update({name: doubt} if doubt else {})
+            if doubt:
+                doubts[name] = doubt
 
     for number, result in enumerate(load_many(notices), 1):
         if result.event is None:

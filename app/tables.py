@@ -13,7 +13,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from ..adjust import isin_is_valid
-from ..ingest.sheets import Sheet
+from ..ingest.sheets import NoHeaderError, Sheet
 from ..model import Close, ExdateError, Series, explain
 from .cells import AmbiguousError, parse_date, parse_expiry, parse_number, signed_readings, slash_order
 
@@ -82,9 +82,10 @@ class Table:
 
     def __init__(self, source: Path | tuple[str, bytes], titles: dict[str, str]) -> None:
         self.name = str(source) if isinstance(source, Path) else source[0]
+        self._titles = titles
         known = {title: name for name, words in titles.items() for title in words.split()}
         opener = (lambda: source.open("rb")) if isinstance(source, Path) else (lambda: BytesIO(source[1]))
-        with self._errors(hint=f" (the columns are {', '.join(titles)})"):
+        with self._errors():
             self._sheet = Sheet(opener, lambda cells: len({known.get(_letters(cell)) for cell in cells} - {None}))
         header = [_letters(cell) for cell in self._sheet.header]
         self.columns: dict[str, int] = {}
@@ -101,13 +102,15 @@ class Table:
         self.parsed: dict[str, dict[str, Any]] = {name: {} for name in self.columns}
 
     @contextmanager
-    def _errors(self, hint: str = "") -> Iterator[None]:
+    def _errors(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
             raise ExdateError(f"{self.name}: {error.strerror or error}") from error
+        except NoHeaderError as error:
+            raise ExdateError(f"{self.name}: {error} (the columns are {', '.join(self._titles)})") from error
         except ExdateError as error:
-            raise ExdateError(f"{self.name}: {error}{hint if 'known column' in str(error) else ''}") from error
+            raise ExdateError(f"{self.name}: {error}") from error
 
     def require(self, *names: str) -> None:
         if missing := [name for name in names if name not in self.columns]:

@@ -1,7 +1,7 @@
 """Which actions the notice describes, by which method, and at which stage."""
 
 from ..model import OFFERS, SIDE_ACTIONS, SPLITS
-from .heading import Heading
+from .heading import Heading, actions_named
 from .reading import Reading
 from .tokens import Token
 
@@ -22,8 +22,7 @@ def announced_actions(reading: Reading, heading: Heading) -> Actions:
     headed = heading.actions
     if not named and not headed:
         named = [token for token in cues if not token.has("action.vague")][:1] or lead[:1]
-    body = {token.subtag("action") or "": token for token in reversed(named) if token.sentence == named[0].sentence}
-    body = dict(reversed(body.items()))
+    body = actions_named([token for token in named if token.sentence == named[0].sentence])
     if "delisting" in headed and not _share_actions(headed):
         body = {action: token for action, token in body.items() if action in OFFERS}
     return _reconcile(reading, headed, body)

@@ -176,7 +176,7 @@ def _state(
         if amount.currency:
             reading.state("published.currency", amount.currency, amount, rule="amount.reference_price")
         return
-    if amount.currency not in (None, currency) and {amount.currency, currency} != {"GBP", "GBX"}:
+    if amount.currency not in (None, currency) and (amount.currency, currency) not in PENCE_SHIFTS:
         message = f"{reading.words(amount, amount)} is not in {currency} like the other terms. Convert it and enter it."
         reading.doubt("mixed_currencies", f"terms.{role}", message, amount)
         amount.used = True

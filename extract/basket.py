@@ -39,13 +39,11 @@ def _described(reading: Reading, cue: Token) -> list[Part]:
             run = (
                 name_run(noun.next.after(9))
                 if start is noun and noun.next.has("of")
-                else name_run(iter((start, *start.after(9))))
+                else name_run((start, *start.after(9)))
             )
             if run:
                 last = max(noun, run[-1], key=lambda token: token.start)
-                parts.append(
-                    Part(min(count.value, count.other or count.value), reading.words(run[0], run[-1]), count, last)
-                )
+                parts.append(Part(count.smaller, reading.words(run[0], run[-1]), count, last))
                 reading.claim(count, last)
     return parts
 
@@ -70,13 +68,12 @@ def _priced(reading: Reading) -> list[list[Part]]:
         if noun.has("share") and noun.next.has("of") and (not named or term[-1].has("article", "of")):
             run = name_run(noun.next.after(9))
         else:
-            run = name_run(iter((named[-1], *named[-1].before(9)))) if named else []
+            run = name_run((named[-1], *named[-1].before(9))) if named else []
         if run:
             if not formulas or not weight.skip_back(signs="(").has("plus"):
                 formulas.append([])
-            value = min(weight.value, weight.other or weight.value)
             formulas[-1].append(
-                Part(value, reading.words(run[0], run[-1]), weight, max(noun, run[-1], key=lambda t: t.start))
+                Part(weight.smaller, reading.words(run[0], run[-1]), weight, max(noun, run[-1], key=lambda t: t.start))
             )
             weight.used = True
     return formulas

@@ -18,8 +18,13 @@ class Heading:
 
     @property
     def actions(self) -> dict[str, Token]:
-        named = {action: token for token in reversed(self.tokens) if (action := token.subtag("action"))}
-        return dict(reversed(named.items()))
+        return actions_named(self.tokens)
+
+
+def actions_named(tokens: list[Token]) -> dict[str, Token]:
+    """Each action that the tokens name, with the first token that names it."""
+    named = {action: token for token in reversed(tokens) if (action := token.subtag("action"))}
+    return dict(reversed(named.items()))
 
 
 def _label_value(label: Token) -> list[Token]:
@@ -71,9 +76,7 @@ def read_heading(reading: Reading) -> Heading:
             doubt = (
                 "The name seems to include other text." if any(t.has("action", "isin", "date") for t in value) else None
             )
-            reading.state(
-                "company", reading.words(value[0], value[-1]), value[0], value[-1], rule="label.company", doubt=doubt
-            )
+            reading.state_name("company", value, rule="label.company", doubt=doubt)
             break
     if heading.labelled:
         unknown = [token for token in heading.tokens if token.text.isalpha() and token.capital and not token.tags]
@@ -118,7 +121,7 @@ def _title(reading: Reading) -> list[Token]:
             )
             sure = (bounded or run[0].prev.used) and run[-1].next.text != "/"
             doubt = None if sure else "It is not clear which words of the title are the company's name."
-            reading.state("company", reading.words(run[0], run[-1]), run[0], run[-1], rule="title.company", doubt=doubt)
+            reading.state_name("company", run, rule="title.company", doubt=doubt)
             return words
         if cue.starts_line and words[-1].next.starts_line and _near_top(reading, cue):
             return words
@@ -158,14 +161,14 @@ def read_subject(reading: Reading, actions: set[str]) -> None:
                 if targets and len(subjects) < 2
                 else "In an offer the company that is named first may be the bidder."
             )
-            reading.state("company", reading.words(run[0], run[-1]), run[0], run[-1], rule="prose.target", doubt=doubt)
+            reading.state_name("company", run, rule="prose.target", doubt=doubt)
         return
     for run in subjects:
         name, known = reading.words(run[0], run[-1]), reading.stated("company")
         clipped = known and known != name and (name.rstrip(".").endswith(known.rstrip(".")) or known.endswith(name))
         if known is None or clipped:  # A line end or the clutter before a title can shift where its name begins.
             reading.statements["company"].clear()
-            reading.state("company", name, run[0], run[-1], rule="prose.company")
+            reading.state_name("company", run, rule="prose.company")
         elif not likeness(name, known):
             reading.doubt(
                 "conflict", "company", f"The notice is about {known}, but its text names {name}.", run[0], run[-1]

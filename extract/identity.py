@@ -56,7 +56,7 @@ def _change(reading: Reading, old: Token, new: Token) -> None:
 def _owner(reading: Reading, isin: Token) -> str | None:
     """ "ISIN of Example AG shares: ...", "Example AG share (ISIN ...)"."""
     end = isin.skip_back("label.isin", "share", "is", "ordinary", signs=":(-")
-    run = name_run(iter((end, *end.before(MAX_TOKENS)))) if end else []
+    run = name_run((end, *end.before(MAX_TOKENS))) if end else []
     return reading.words(run[0], run[-1]) if run else None
 
 
@@ -96,9 +96,9 @@ def read_new_name(reading: Reading, actions: set[str]) -> None:
         links = (token for token in cue.after(MAX_TOKENS) if token.has("to", "into") and token.sentence == cue.sentence)
         lead = cue if cue.has("label.new_name") else next(links, None)
         first = lead and lead.skip("filler", "is", signs=':"')
-        run = name_run(iter((first, *first.after(MAX_TOKENS)))) if first and not first.used else []
+        run = name_run((first, *first.after(MAX_TOKENS))) if first and not first.used else []
         if not run or all(token.has("legal_form") for token in run):
             continue
         name, known = reading.words(run[0], run[-1]), reading.stated(field)
         if not known or (field == "terms.new_name" and likeness(name, known) < 0.9):
-            reading.state(field, name, run[0], run[-1], rule="name.new")
+            reading.state_name(field, run, rule="name.new")

@@ -52,7 +52,7 @@ def tokenize(text: str, start: int, end: int) -> tuple[list[Token], list[list[To
             last.next = token
         last = token
     tokens = read_literals(tokens, text)
-    return tokens, _sentences(tokens, text)
+    return tokens, _sentences(tokens)
 
 
 def _key(word: str) -> str:
@@ -101,7 +101,7 @@ def _phrases(words: list[Token], text: str) -> list[Token]:
     return tokens
 
 
-def _sentences(tokens: list[Token], text: str) -> list[list[Token]]:
+def _sentences(tokens: list[Token]) -> list[list[Token]]:
     sentences: list[list[Token]] = []
     in_table = False
     for token in tokens:

@@ -1,7 +1,7 @@
 """Names of companies: where one ends, and whether two are the same."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import regex
 
@@ -20,8 +20,6 @@ _NEVER_IN_NAME = (
     "page_title",
     "results",
     "skip",
-)
-_NEVER_IN_NAME += (
     "label.action",
     "exchange.eurex",
     "kind",
@@ -46,7 +44,7 @@ def fits_name(token: Token) -> bool:
     )
 
 
-def name_run(tokens: Iterator[Token]) -> list[Token]:
+def name_run(tokens: Iterable[Token]) -> list[Token]:
     """Take the tokens that can be a name, in reading order, without linking words at either end."""
     run: list[Token] = []
     for token in tokens:

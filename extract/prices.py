@@ -1,6 +1,7 @@
 """The published closes, ratio and exchange rate."""
 
 from ..model import OFFERS, FxRate
+from ..model.event import PENCE_SHIFTS
 from .formula import OPERATORS, equals_figure
 from .names import likeness
 from .products import code_run
@@ -49,8 +50,7 @@ def read_ratio(reading: Reading) -> None:
         for code in codes:
             reading.product(code.text, reading.cite(code, None, "ratio.product"))
             code.used = True
-        decimal = min(value.value, value.other or value.value)
-        reading.state("published.ratio", decimal, value, rule="published.ratio")
+        reading.state("published.ratio", value.smaller, value, rule="published.ratio")
 
 
 def _close_after(cue: Token) -> tuple[list[Token], Token] | None:
@@ -90,14 +90,7 @@ def read_closes(reading: Reading, actions: set[str]) -> None:
             reading.claim(cue, found[1])
             if words and not reading.stated("company") and not words[0].has("code"):
                 doubt = "The company is named only beside a closing price, which may be another share's."
-                reading.state(
-                    "company",
-                    reading.words(words[0], words[-1]),
-                    words[0],
-                    words[-1],
-                    rule="close.company",
-                    doubt=doubt,
-                )
+                reading.state_name("company", words, rule="close.company", doubt=doubt)
     company = reading.stated("company") or ""
     scores = {name: 1.0 if not name or name in reading.products else likeness(name, company) for name, _ in closes}
     best = max(scores.values(), default=0)
@@ -116,11 +109,12 @@ def read_fx(reading: Reading) -> None:
     quoted = reading.stated("published.currency")
     foreign = [reading.stated(field) for field in ("terms.currency", "published.other_currency")]
     home = "GBP" if quoted == "GBX" else quoted
-    away = next((code for code in foreign if code and code != quoted and {code, quoted} != {"GBP", "GBX"}), None)
+    away = next((code for code in foreign if code and code != quoted and (code, quoted) not in PENCE_SHIFTS), None)
     for cue in reading.find("fx"):
         rate = next((t for t in cue.after(10) if t.has("figure", "money") and t.value != 1), None)
         if rate and rate.value and not rate.used and home and away:
-            value = min(rate.value, rate.other or rate.value)
-            readings = [FxRate(base=home, quote=away, rate=value), FxRate(base=away, quote=home, rate=value)]
+            readings = [
+                FxRate(base=base, quote=quote, rate=rate.smaller) for base, quote in ((home, away), (away, home))
+            ]
             reading.claim(cue, rate)
             reading.offer("published.fx", readings, rate, rule="published.fx")

@@ -72,6 +72,9 @@ class Reading:
     ) -> None:
         self.offer(field, [value], first, last, rule=rule, **marks)
 
+    def state_name(self, field: str, run: list[Token], *, rule: str, doubt: str | None = None) -> None:
+        self.state(field, self.words(run[0], run[-1]), run[0], run[-1], rule=rule, doubt=doubt)
+
     def offer(
         self, field: str, values: Iterable[Any], first: Token, last: Token | None = None, *, rule: str, **marks: Any
     ) -> None:

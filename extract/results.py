@@ -198,7 +198,7 @@ class _Scanner:
         amount = sign.next if sign.is_sign("-+") else sign
         if not (strike.has("figure") and side.key in ("c", "p", "call", "put") and amount.has("figure", "money")):
             return None
-        value = min(amount.value, amount.other or amount.value) * (-1 if sign.text == "-" else 1)
+        value = amount.smaller * (-1 if sign.text == "-" else 1)
         self.emit(
             "equalisations",
             expiry,
@@ -235,7 +235,8 @@ class _Scanner:
             code.used = True
             family = "future" if table == "settlements" else row.get("kind", "option")
             reading.product(code.text, reading.cite(code, None, f"published.{table}"))
-            reading.products[code.text].setdefault("family", family) if family else None
+            if family:
+                reading.products[code.text].setdefault("family", family)
         self.unused_codes = []
         span = (first.start, last.end)
         reading.rows[table] += [row | {"product": code and code.text, "span": span} for code in codes or [None]]

@@ -193,10 +193,8 @@ def _other_share(reading: Reading, count: Token, actions: set[str]) -> None:
     start = (
         before_noun.skip("of", "article") if before_noun.has("share") and before_noun.next.has("of") else before_noun
     )
-    if run := name_run(iter((start, *start.after(9)))) if start else []:
-        name = reading.words(run[0], run[-1])
-        if not reading.stated("terms.other_name"):
-            reading.state("terms.other_name", name, run[0], run[-1], rule="shares.other_name")
+    if not reading.stated("terms.other_name") and start and (run := name_run((start, *start.after(9)))):
+        reading.state_name("terms.other_name", run, rule="shares.other_name")
 
 
 def _bare_ratio(reading: Reading, first: Token, actions: set[str]) -> None:

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import Any
 
+from ..model import OFFERS
 from .reading import Reading
 
 USUAL_PLACES = 2
@@ -35,7 +36,7 @@ def published_rows(reading: Reading, values: dict[str, Any]) -> None:
 def _places(reading: Reading, values: dict[str, Any], strikes: list[Decimal]) -> int:
     """UK strikes are whole pence. Elsewhere two decimals are usual, and the close shows where they are not."""
     close, quoted = values.get("published.cum_price"), values.get("published.currency")
-    if close and {"merger", "takeover"}.intersection(values["actions"]) and not values.get("published.other_price"):
+    if close and OFFERS.intersection(values["actions"]) and not values.get("published.other_price"):
         levels = [close, close / (values.get("published.ratio") or 1)]  # The close may be the bidder's.
     else:
         levels = (

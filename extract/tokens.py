@@ -64,6 +64,11 @@ class Token:
     def capital(self) -> bool:
         return self.text[:1].isupper()
 
+    @property
+    def smaller(self) -> Any:
+        """Of two readings the smaller: as a weight, ratio or rate, "1,250" is no thousand."""
+        return min(self.value, self.other or self.value)
+
     def after(self, limit: int) -> Iterator["Token"]:
         token = self.next
         while token and limit:

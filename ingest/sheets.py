@@ -19,6 +19,10 @@ HEADER_WITHIN = 40
 Rows = Iterator[tuple[int, list[str]]]
 
 
+class NoHeaderError(ExdateError):
+    """No row holds a known column title."""
+
+
 class Sheet:
     """`score` says how many known column titles a row holds; the best row among the first is the header."""
 
@@ -42,7 +46,7 @@ class Sheet:
         best, _, number, self.choice, self.header = max(found, default=(0, 0, 0, "", []))
         self.header_row = -number
         if not best:
-            raise ExdateError("has no header row with a known column" if head.strip() else "is empty")
+            raise NoHeaderError("has no header row with a known column") if head.strip() else ExdateError("is empty")
         rivals = {choice for points, _, _, choice, _ in found if points == best}
         if self.is_workbook and len(rivals) > 1:
             raise ExdateError(f"has several worksheets with these columns ({', '.join(sorted(rivals))}): keep one")

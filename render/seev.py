@@ -6,6 +6,7 @@ from decimal import Decimal
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ..model import Event
+from .sheets import NOT_XML
 from .view import event_facts, products_section, terms_section
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:seev.031.001.16"
@@ -25,13 +26,12 @@ EVENT_CODES = {
     "isin_change": "CHAN",
 }
 PARTICIPATION = {"TEND": "VOLU", "RHTS": "CHOS"}
-_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def _add(parent: Element, path: str, text: str | None = None) -> Element:
     for name in path.split("/"):
         parent = SubElement(parent, name)
-    parent.text = text and _NOT_XML.sub("", text)
+    parent.text = text and NOT_XML.sub("", text)
     return parent
 
 

@@ -14,7 +14,7 @@ FORMATS = ("csv", "xlsx", "json")
 XLSX_ROWS = 1_048_576
 Row = Sequence[Any]
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 EVENT_FIELDS = (
     "exchange",
@@ -128,7 +128,7 @@ def _write_xlsx(stream: IO[bytes], columns: Sequence[str], rows: Iterable[Row]) 
         )
 
     def cell(value: Any) -> Any:
-        result = WriteOnlyCell(sheet, _CONTROL.sub("", value) if isinstance(value, str) else value)
+        result = WriteOnlyCell(sheet, NOT_XML.sub("", value) if isinstance(value, str) else value)
         if isinstance(value, str):
             result.data_type = "s"
         elif isinstance(value, Decimal):

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from ..model import OPTION_KINDS, AdjustedSeries, Adjustment, Check, Deliverable, Event, Report
+from ..model import OFFERS, OPTION_KINDS, SPLITS, AdjustedSeries, Adjustment, Check, Deliverable, Event, Report
 from ..model.event import AMOUNTS
 
 EXCHANGES = {"eurex": "Eurex", "euronext": "Euronext"}
@@ -153,7 +153,7 @@ def terms_section(event: Event) -> Section:
             (spoken(name.removesuffix("_per_share")), amount and f"{amount} per {'new ' if per_new else ''}share")
         )
     if terms.old_shares and terms.new_shares:
-        replaced = {"stock_split", "reverse_split", "merger", "takeover"}.intersection(event.actions)
+        replaced = (SPLITS | OFFERS).intersection(event.actions)
         new = f"{terms.new_shares:f} {terms.other_name or 'new'}"
         facts.append(("Shares", f"{new} {'in exchange for' if replaced else 'for'} every {terms.old_shares:f} held"))
     facts += [("Other share's ISIN", terms.other_isin), ("New name", terms.new_name), ("New ISIN", terms.new_isin)]

@@ -116,7 +116,7 @@ def adjust(
     except ExdateError as error:
         raise ExdateError(f"{source}: {error}") from error
     # The user's inputs may settle what the notice alone left in doubt.
-    settled = set(audit(event)) - set(audit(event, inputs))
+    settled = set(audit(event)) - set(audit(event, inputs)) if result.findings else set()
     doubts = [
         f
         for f in result.findings

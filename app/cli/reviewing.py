@@ -13,6 +13,7 @@ from .options import DESK, ActionId, Comment, Desk, Json, Revision, SeriesFile, 
 from .output import finding_line, print_sections, print_table, say, warn
 
 if TYPE_CHECKING:
+    from ...model import Report
     from ..desk.store import Store
 
 commands = typer.Typer()
@@ -38,7 +39,10 @@ def _changing(desk: Path, user: str | None) -> "Iterator[tuple[Store, str]]":
 def _print_status(store: "Store", action: int) -> None:
     from ..desk.cases import load_case
 
-    report = load_case(store, action).report
+    _print_standing(load_case(store, action).report)
+
+
+def _print_standing(report: "Report") -> None:
     ratio = f", ratio {report.adjustment.ratio:f}" if report.adjustment.ratio else ""
     say(f"Action {report.id} ({report.event.title}): {report.status.replace('_', ' ')}{ratio}")
     for line in (
@@ -61,8 +65,6 @@ def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
         case = load_case(store, action)
         report = case.report
         kept = [tuple(row) for row in approvals(store, report.id)]
-        if not as_json:
-            _print_status(store, action)
     timeline = [
         (notice, timeline_changes(before, after) if index else [])
         for index, (notice, before, after) in enumerate(case.merged.steps)
@@ -82,6 +84,7 @@ def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
         }
         print(json.dumps(report.model_dump(mode="json") | extras))
         return
+    _print_standing(report)
     fields = []
     for path, value in (flatten(report.event) | flatten(case.inputs)).items():
         place = case.merged.evidence.get(path) or case.merged.evidence.get(path.rpartition(".")[0])
@@ -147,8 +150,7 @@ def approve(
     from ..desk.review import decide
 
     with _changing(desk, user) as (store, who):
-        decide(store, action, "approved", who, comment, revision)
-        _print_status(store, action)
+        _print_standing(decide(store, action, "approved", who, comment, revision).report)
 
 
 @commands.command()
@@ -159,8 +161,7 @@ def reject(
     from ..desk.review import decide
 
     with _changing(desk, user) as (store, who):
-        decide(store, action, "rejected", who, comment, revision)
-        _print_status(store, action)
+        _print_standing(decide(store, action, "rejected", who, comment, revision).report)
 
 
 @commands.command()

@@ -219,6 +219,14 @@ def _digest(event: Event, adjustment: Adjustment, findings: tuple[Finding, ...])
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()
 
 
+def _undecided_status(event: Event, adjustment: Adjustment, findings: tuple[Finding, ...]) -> str:
+    if findings:
+        return "needs_review"
+    if event.stage == "cancellation":
+        return "cancelled"
+    return "waiting_for_price" if adjustment.missing else "ready"
+
+
 def load_case(store: Store, action: int, *, with_series: bool = True) -> Case:
     with store.transaction(writes=False):
         action = live_id(store, action)
@@ -261,20 +269,9 @@ def load_case(store: Store, action: int, *, with_series: bool = True) -> Case:
     )[::-1]
     digest = _digest(event, adjustment, findings)
     decision = state.decision if state.decision and state.decision.digest == digest else None
-    status = (
-        decision.kind
-        if decision
-        else "needs_review"
-        if findings
-        else "cancelled"
-        if event.stage == "cancellation"
-        else "waiting_for_price"
-        if adjustment.missing
-        else "ready"
-    )
     report = Report(
         id=action,
-        status=status,
+        status=decision.kind if decision else _undecided_status(event, adjustment, findings),
         event=event,
         adjustment=adjustment,
         check=checked,

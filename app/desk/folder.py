@@ -128,39 +128,36 @@ def watch(
     desk: Path, folder: Folder | None, workers: Workers, stop: Event, interval: float, tell: Callable[[str], object]
 ) -> None:
     """Run until `stop` is set. A fault such as a full disk is told once, and the next round tries again."""
-    fault, seen = None, None
+    told: list[str] = []
+    seen = None
     while not stop.is_set():
         try:
             with Store(desk, create=True) as store:
-                newest = "SELECT coalesce(max(id), 0) FROM notices"
-                seen = store.column(newest)[0] if seen is None else seen
+                if seen is None:
+                    seen = store.column("SELECT coalesce(max(id), 0) FROM notices")[0]
                 if folder:
                     folder.scan(store, lambda *_: None)
                 read_pending(store, workers, lambda *_: None)
                 write_reports(store)
-                for row in store.all(
-                    "SELECT notices.id, name, action, actions.status, reason "
-                    "FROM notices JOIN originals USING (sha256) "
-                    "LEFT JOIN actions ON actions.id = action "
-                    "WHERE notices.id > ? ORDER BY notices.id",
-                    seen,
-                ):
-                    seen = row["id"]
-                    tell(
-                        f"{row['name']}: "
-                        + (
-                            f"action {row['action']}, {row['status'].replace('_', ' ')}"
-                            if row["action"]
-                            else row["reason"]
-                        )
-                    )
-                faults = [
-                    f"{row['path']}: {row['error']}" for row in store.all("SELECT * FROM files WHERE error NOT NULL")
-                ]
+                seen = _tell_arrivals(store, seen, tell)
+                faults = store.column("SELECT path || ': ' || error FROM files WHERE error NOT NULL")
         except ExdateError as error:
             faults = [str(error)]
         for message in faults:
-            if message not in (fault or ()):
+            if message not in told:
                 tell(message)
-        fault = faults
+        told = faults
         stop.wait(interval)
+
+
+def _tell_arrivals(store: Store, seen: int, tell: Callable[[str], object]) -> int:
+    """Tell what became of each notice after number `seen`, and return the last number."""
+    rows = store.all(
+        "SELECT notices.id, name, action, actions.status, reason FROM notices JOIN originals USING (sha256) "
+        "LEFT JOIN actions ON actions.id = action WHERE notices.id > ? ORDER BY notices.id",
+        seen,
+    )
+    for row in rows:
+        outcome = f"action {row['action']}, {row['status'].replace('_', ' ')}" if row["action"] else row["reason"]
+        tell(f"{row['name']}: {outcome}")
+    return rows[-1]["id"] if rows else seen

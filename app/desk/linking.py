@@ -64,14 +64,8 @@ def link(store: Store, one: int, other: int, who: str, why: str = "") -> int:
         action, other = sorted((live_id(store, one), live_id(store, other)))
         if action == other:
             raise ExdateError("these are one action already")
-        if (
-            len(
-                set(
-                    store.column("SELECT exchange FROM actions WHERE id IN (?, ?) AND exchange NOT NULL", action, other)
-                )
-            )
-            > 1
-        ):
+        exchanges = store.column("SELECT exchange FROM actions WHERE id IN (?, ?) AND exchange NOT NULL", action, other)
+        if len(set(exchanges)) > 1:
             raise ExdateError("Eurex and Euronext adjust by their own rules, so their notices stay separate actions")
         absorb(store, action, other, who, why)
         refresh(store, action)
