@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..model import ExdateError, Extraction
 from ..model.event import AMOUNTS
@@ -14,6 +14,13 @@ from .pool import read_files
 from .sources import json_records
 
 NAMES = ("company", "terms.new_name", "terms.other_name")
+
+
+class Comparison(NamedTuple):
+    field: str
+    wanted: Any
+    found: Any
+    right: bool
 
 
 @dataclass
@@ -27,30 +34,37 @@ class Score:
     faults: list[str] = field(default_factory=list)
 
 
+def _labelled_files(folder: Path, labels: Path) -> dict[Path, Path]:
+    """Map each notice to its label."""
+    by_stem = {path.stem: path for path in sorted(labels.rglob("*.json"))}
+    pairs = {}
+    for path in sorted(filter(Path.is_file, folder.rglob("*"))):
+        stem, _, _ = path.stem.partition("--")
+        if stem in by_stem and path.suffix != ".json":
+            pairs[path] = by_stem[stem]
+    if not pairs:
+        raise ExdateError(f"{folder}: no file has a label (STEM.json for STEM.pdf) in {labels}")
+    return pairs
+
+
 def score_folder(folder: Path, labels: Path | None, jobs: int | None) -> Score:
-    known = {path.stem: path for path in sorted((labels or folder).rglob("*.json"))}
-    files = [
-        p for p in sorted(folder.rglob("*")) if p.is_file() and p.suffix != ".json" and p.stem.split("--")[0] in known
-    ]
-    if not files:
-        raise ExdateError(f"{folder}: no file has a label (STEM.json for STEM.pdf) in {labels or folder}")
+    files = _labelled_files(folder, labels or folder)
     score = Score(files=len(files))
-    for path, results in zip(files, read_files(list(files), jobs), strict=True):
-        source = known[path.stem.split("--")[0]]
+    for (path, source), results in zip(files.items(), read_files(list(files), jobs), strict=True):
         label = json_records(source)[0]
         wanted, result = label.get("event", label), results[0]
         try:
             rows = list(_compare(wanted, result))
         except (TypeError, KeyError, AttributeError, ValueError, ArithmeticError) as error:
             raise ExdateError(f"{source}: is not a label in the form of an event ({error!r})") from error
-        wrong = [row for row in rows if not row[3]]
+        wrong = [row for row in rows if not row.right]
         score.notices += wanted is not None
         score.ready += wanted is not None and result.status == "ready"
         score.ready_but_wrong += result.status == "ready" and bool(wrong)
-        score.labelled.update(row[0] for row in rows)
-        score.right.update(row[0] for row in rows if row[3])
+        score.labelled.update(row.field for row in rows)
+        score.right.update(row.field for row in rows if row.right)
         score.faults += [
-            f"{path.name} [{result.status}] {name}: wanted {want}, got {got}" for name, want, got, _ in wrong
+            f"{path.name} [{result.status}] {row.field}: wanted {row.wanted}, got {row.found}" for row in wrong
         ]
     return score
 
@@ -73,18 +87,23 @@ def _agrees(name: str, want: Any, got: Any) -> bool:
     return _plain(want) == _plain(got)
 
 
-def _compare(wanted: dict[str, Any] | None, result: Extraction) -> Iterator[tuple[str, Any, Any, bool]]:
+def _proportion(terms: dict[str, Any]) -> Fraction | None:
+    """17 for 10 and 1.7 for 1 are the same terms."""
+    counts = [Fraction(Decimal(terms[name])) for name in ("new_shares", "old_shares") if terms.get(name)]
+    return counts[0] / counts[1] if len(counts) == 2 else None
+
+
+def _compare(wanted: dict[str, Any] | None, result: Extraction) -> Iterator[Comparison]:
     """Only what the label states is compared, but an amount that it does not state is wrong if one was read."""
     if wanted is None:
-        yield "not_a_notice", "not_a_notice", result.status, result.status == "not_a_notice"
+        yield Comparison("not_a_notice", "not_a_notice", result.status, result.status == "not_a_notice")
         return
     event = result.event.model_dump(mode="json") if result.event else {"terms": {}, "published": {}}
     terms = dict(wanted.get("terms") or {})
-    if terms.get("old_shares") and terms.get("new_shares"):
-        want = Fraction(Decimal(terms.pop("new_shares"))) / Fraction(Decimal(terms.pop("old_shares")))
-        old, new = event["terms"].get("old_shares"), event["terms"].get("new_shares")
-        got = Fraction(new) / Fraction(old) if old and new else None
-        yield "terms.shares", want, got, want == got
+    if (want := _proportion(terms)) is not None:
+        del terms["old_shares"], terms["new_shares"]
+        got = _proportion(event["terms"])
+        yield Comparison("terms.shares", want, got, want == got)
     if not any(terms.get(name) for name in AMOUNTS):
         terms.pop("currency", None)
     terms = {name: None for name in AMOUNTS if event["terms"].get(name)} | terms
@@ -97,4 +116,4 @@ def _compare(wanted: dict[str, Any] | None, result: Extraction) -> Iterator[tupl
         ("published.", wanted.get("published") or {}, event["published"]),
     ):
         for name, want in labelled.items():
-            yield prefix + name, want, found.get(name), _agrees(prefix + name, want, found.get(name))
+            yield Comparison(prefix + name, want, found.get(name), _agrees(prefix + name, want, found.get(name)))

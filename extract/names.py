@@ -70,7 +70,7 @@ def name_words(name: str) -> list[str]:
 
 
 def likeness(one: str, other: str) -> float:
-    """0 for unrelated names and 1 for the same: "FiatChrysler" is much like "Fiat Chrysler Automobiles"."""
+    """0 for unrelated names and 1 for the same: "NordStahl" is much like "Nord Stahl Holding"."""
     a, b = name_words(one), name_words(other)
     if not a or not b:
         return 0

@@ -191,7 +191,7 @@ class _Scanner:
             self.emit(table, old or new, new, old=f"{values[0]:f}", new=f"{values[1]:f}")
 
     def equalisation(self, expiry: Token) -> Token | None:
-        """PPX DEC26 300.00 C = -5.42"""
+        """Product, expiry, strike, side and amount, as in "ABC MAR27 48.00 P = -1.15"."""
         strike, side = expiry.next, expiry.next.next
         strike, side = (side, strike) if side.has("figure") else (strike, side)
         sign = expiry.next.next.skip(signs="=:")
