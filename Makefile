@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench compare
 
 demo: .venv/installed
 	$(BIN)/exdate run corpus/notices --prices corpus/prices.csv --series corpus/series.csv
@@ -16,6 +16,9 @@ lint: .venv/installed-lint
 
 bench: .venv/installed-test
 	$(BIN)/python -m tests.bench $(PDFS)
+
+compare: .venv/installed-test
+	$(BIN)/python -m tests.compare $(or $(NOTICES),corpus) $(or $(BASE),HEAD)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "exdate needs Python 3.11 or newer: try make PYTHON=python3.12")'

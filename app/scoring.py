@@ -54,7 +54,7 @@ def score_folder(folder: Path, labels: Path | None, jobs: int | None) -> Score:
         label = json_records(source)[0]
         wanted, result = label.get("event", label), results[0]
         try:
-            rows = list(_compare(wanted, result))
+            rows = list(comparisons(wanted, result))
         except (TypeError, KeyError, AttributeError, ValueError, ArithmeticError) as error:
             raise ExdateError(f"{source}: is not a label in the form of an event ({error!r})") from error
         wrong = [row for row in rows if not row.right]
@@ -93,7 +93,7 @@ def _proportion(terms: dict[str, Any]) -> Fraction | None:
     return counts[0] / counts[1] if len(counts) == 2 else None
 
 
-def _compare(wanted: dict[str, Any] | None, result: Extraction) -> Iterator[Comparison]:
+def comparisons(wanted: dict[str, Any] | None, result: Extraction) -> Iterator[Comparison]:
     """Only what the label states is compared, but an amount that it does not state is wrong if one was read."""
     if wanted is None:
         yield Comparison("not_a_notice", "not_a_notice", result.status, result.status == "not_a_notice")
