@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from stdnum import isin
 
 from ..model import OFFERS, SIDE_ACTIONS, Event, ExdateError, Finding, Inputs
-from .calendar import HOME_MARKETS, YEARS, calendar_of, is_open, last_cum_day
 from .check import run_check
+from .dates import date_findings
 from .formula import formula_findings
 from .ratio import SHARE_ACTIONS
 
@@ -16,7 +16,7 @@ def audit(event: Event, inputs: Inputs | None = None) -> list[Finding]:
     return [
         *_gaps(event),
         *_isins(event),
-        *_dates(event),
+        *date_findings(event),
         *_sense(event),
         *formula_findings(event),
         *_figures(event, inputs),
@@ -57,7 +57,7 @@ def _gaps(event: Event) -> Iterator[Finding]:
         yield _missing("terms.subscription_price", "subscription price")
     if not shares and (actions & (SHARE_ACTIONS - OFFERS) or (actions & OFFERS and event.method == "ratio")):
         yield _missing("terms.new_shares", "number of new shares for old")
-    elif actions & OFFERS and not shares and terms.cash_per_share is None:
+    elif actions & OFFERS and not shares and terms.cash_per_share is None and event.method != "none":
         yield _missing("terms.cash_per_share", "offer price or share ratio")
     if not actions - SIDE_ACTIONS:
         if "isin_change" in actions and not terms.new_isin:
@@ -86,33 +86,6 @@ def _isins(event: Event) -> Iterator[Finding]:
         yield Finding(code="conflict", field="isin", message=message)
 
 
-def _dates(event: Event) -> Iterator[Finding]:
-    issued, cum, effective = event.issue_date, event.last_cum_date, event.effective_date
-    if effective is None:
-        return
-    calendar, expected = calendar_of(event), last_cum_day(event)
-    same_day = event.market == "milan" and cum == effective  # Milan may date an adjustment to the evening it is made.
-    fault = None
-    if effective.year not in YEARS:
-        fault = "effective_date", f"The effective date {effective} is outside the years {YEARS[0]} to {YEARS[-1]}."
-    elif issued and issued > effective and event.stage not in ("cancellation", "final"):
-        fault = "effective_date", f"The notice was issued on {issued}, after its effective date {effective}."
-    elif issued and not -10 <= (effective - issued).days <= 550 and event.stage != "cancellation":
-        fault = "effective_date", f"The effective date {effective} is far from the issue date {issued}."
-    elif calendar and not is_open(calendar, effective):
-        fault = "effective_date", f"The effective date {effective} is no trading day."
-    elif cum and not same_day and (cum >= effective or (expected and cum != expected)):
-        calendar_says = f"; the exchange's calendar gives {expected}" if expected else ""
-        fault = (
-            "last_cum_date",
-            f"The last cum day {cum} does not lead to the effective date {effective}{calendar_says}.",
-        )
-    elif cum and (home := HOME_MARKETS.get((event.isin or "")[:2])) and not is_open(home, cum):
-        fault = "last_cum_date", f"The share's home market ({home}) is closed on {cum}: check which close counts."
-    if fault:
-        yield Finding(code="dates_out_of_order", field=fault[0], message=fault[1])
-
-
 def _sense(event: Event) -> Iterator[Finding]:
     terms, actions = event.terms, set(event.actions)
     old, new = terms.old_shares, terms.new_shares
@@ -121,7 +94,7 @@ def _sense(event: Event) -> Iterator[Finding]:
         faults.append(("terms.new_shares", f"{old:f} shares becoming {new:f} does not fit the kind of split."))
     if len({"merger" if action in OFFERS else action for action in actions & SHARE_ACTIONS}) > 1:
         faults.append(("actions", "The notice combines several share ratios; the terms hold only one."))
-    if "other" in actions:
+    if "other" in actions and event.method != "none":
         faults.append(("actions", "The kind of corporate action was not recognised."))
     if old and new and "demerger" in actions and len(event.basket) > 1:
         own = event.basket[0].weight

@@ -1,53 +1,42 @@
-"""Trading days.
+"""The last cum day: the last day before the effective date on which the exchange and the share's home market trade."""
 
-closing_days.toml is written from the exchange_calendars package by `python -m tests.closing_days`, and a test
-holds the two equal. Reading that table takes a millisecond; importing the package takes two seconds and pandas.
-"""
-
-import tomllib
 from datetime import date, timedelta
-from functools import cache
-from importlib.resources import files
 
 from ..model import Event
-
-MARKETS = {
-    "amsterdam": "XAMS",
-    "brussels": "XBRU",
-    "dublin": "XDUB",
-    "lisbon": "XLIS",
-    "milan": "XMIL",
-    "oslo": "XOSL",
-    "paris": "XPAR",
-}
-HOME_MARKETS = {"AT": "XWBO", "CH": "XSWX", "DE": "XETR", "FI": "XHEL", "GB": "XLON", "IT": "XMIL", "SE": "XSTO"}
-YEARS = range(2000, 2041)
+from ..model.event import PENCE_SHIFTS
+from ..model.exchanges import YEARS, Home, calendar_of, home_of, is_open
 
 
-@cache
-def _table() -> dict[str, str]:
-    return tomllib.loads((files("exdate.adjust") / "closing_days.toml").read_text(encoding="utf-8"))
+def home_market(event: Event) -> Home | None:
+    """The venue of the closing price, if the notice names it. An ISIN's country only suggests the market."""
+    return home_of(event.isin, event.price_market)
 
 
-def is_open(calendar: str, day: date) -> bool:
-    return day.weekday() < 5 and day.isoformat() not in _table()[calendar]
+def home_is_doubtful(event: Event) -> bool:
+    """A share with a British ISIN and amounts in euros may well trade in Amsterdam."""
+    home = home_market(event)
+    if home is None or event.price_market:
+        return False
+    if event.exchange == "euronext":
+        return home.calendar != calendar_of(event.exchange, event.market)
+    currency = event.published.currency or event.terms.currency
+    return currency not in (None, home.currency) and (currency, home.currency) not in PENCE_SHIFTS
 
 
-def calendar_of(event: Event) -> str | None:
-    if event.exchange == "eurex":
-        return "XEUR"
-    return MARKETS.get(event.market or "paris") if event.exchange else None
+def trading_day_before(day: date, *calendars: str) -> date:
+    day -= timedelta(1)
+    while not all(is_open(calendar, day) for calendar in calendars):
+        day -= timedelta(1)
+    return day
 
 
 def last_cum_day(event: Event) -> date | None:
-    """The exchange's last trading day before the effective date: Thursday 2 April 2026 for Tuesday 7 April."""
-    calendar, day = calendar_of(event), event.effective_date
+    """Thursday 2 April 2026 for Tuesday 7 April. For a Swiss share, Wednesday 5 May 2027 for Friday 7 May."""
+    calendar, day, home = calendar_of(event.exchange, event.market), event.effective_date, home_market(event)
     if calendar is None or day is None or day.year not in YEARS:
         return None
-    day -= timedelta(1)
-    while not is_open(calendar, day):
-        day -= timedelta(1)
-    return day
+    day = trading_day_before(day, calendar, *([home.calendar] if home else []))
+    return min(day, event.last_trading_date or day)
 
 
 def with_last_cum_day(event: Event) -> Event:

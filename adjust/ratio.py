@@ -5,19 +5,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ..model import OFFERS, SPLITS, Event, ExdateError, Inputs
+from ..model.exchanges import home_of
 from .arithmetic import conversion, rounded, unrounded
 from .rules import MissingInputError, Rulebook
 
-HOME_CURRENCIES = {
-    "CH": "CHF",
-    "GB": "GBX",
-    "JE": "GBX",
-    "SE": "SEK",
-    "NO": "NOK",
-    "DK": "DKK",
-    "PL": "PLN",
-    "US": "USD",
-}
 SHARE_ACTIONS = SPLITS | OFFERS | {"rights_issue", "bonus_issue", "demerger"}
 
 
@@ -42,7 +33,8 @@ class Market:
         if self.stated_currency:
             return self.stated_currency
         paid_in, isin = self.event.terms.currency, self.event.isin
-        usual = {HOME_CURRENCIES.get(isin[:2], "EUR")} if isin else {"EUR", "CHF", "GBX"}
+        home = home_of(isin, self.event.price_market)
+        usual = {home.currency} if home else {"EUR"} if isin else {"EUR", "CHF", "GBX"}
         return paid_in if paid_in in usual else None
 
     def close(self, whose: str | None = None) -> Decimal:

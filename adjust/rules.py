@@ -1,12 +1,9 @@
 """Choose the rules for an event by exchange, market and date, and remember which were used."""
 
-import tomllib
 from datetime import date
-from functools import cache
-from importlib.resources import files
-from typing import Any
 
 from ..model import Event, ExdateError, Need, Rule
+from ..model.exchanges import rule_table
 
 CHOICES = {
     "option_size_method": ("ratio", "by_strike"),
@@ -24,11 +21,6 @@ class MissingInputError(ExdateError):
     def __init__(self, name: str, description: str) -> None:
         super().__init__(f"needs {description}")
         self.need = Need(name=name, description=description)
-
-
-@cache
-def rule_table() -> dict[str, list[dict[str, Any]]]:
-    return tomllib.loads((files("exdate.adjust") / "rules.toml").read_text(encoding="utf-8"))
 
 
 def check_overrides(overrides: dict[str, str]) -> None:
@@ -72,6 +64,9 @@ class Rulebook:
         if (places := event.published.strike_places) is not None:
             self._stated("strike_places", str(places))
             self._stated("pence_strike_places", str(places))
+        for figure, places in event.decimals:
+            if places is not None:
+                self._stated(f"{figure}_places", str(places))
         for name, value in overrides.items():
             self._fixed[name] = Rule(name=name, value=value, standing="user", source="set by the user")
         self.used: dict[str, Rule] = {}

@@ -41,7 +41,9 @@ def _audited(result: Extraction, part: str | None) -> Extraction:
         return result.model_copy(update={"part": part})
     event, evidence = with_last_cum_day(result.event), result.evidence
     if event.last_cum_date and not result.event.last_cum_date:
-        source = evidence["effective_date"].model_copy(update={"rule": "calendar.day_before_effective_date"})
+        source = evidence["effective_date"].model_copy(
+            update={"rule": "calendar.day_before_effective_date", "inferred": True}
+        )
         evidence = evidence | {"last_cum_date": source}
     findings = (*result.findings, *audit(event))
     status = "needs_review" if findings else "ready"

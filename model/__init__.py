@@ -4,6 +4,7 @@ from .adjustment import AdjustedSeries, Adjustment, Check, Deliverable, Figure, 
 from .base import ExdateError, Frozen, explain
 from .document import Box, Document, Span
 from .event import (
+    CLOSE_OUTS,
     OFFERS,
     SIDE_ACTIONS,
     SPLITS,
@@ -21,6 +22,7 @@ from .market import OPTION_KINDS, Close, Dividend, Inputs, Series
 from .report import Approval, Report, Source
 
 __all__ = [
+    "CLOSE_OUTS",
     "OFFERS",
     "OPTION_KINDS",
     "SIDE_ACTIONS",

@@ -1,7 +1,7 @@
 """The event schema: one corporate action as one exchange describes it. Unknown is None, never a default."""
 
 from datetime import date
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -27,7 +27,8 @@ Action = Literal[
     "other",
 ]
 ProductKind = Literal["option", "future", "dividend_future", "total_return_future", "tracking_future"]
-Topic = Literal["orders", "flex", "new_contracts", "exercise", "equalisation", "open_interest"]
+Topic = Literal["orders", "flex", "new_contracts", "exercise", "equalisation", "open_interest", "block_trades"]
+Places = Annotated[int, Field(ge=0, le=12)]
 
 AMOUNTS = (
     "special_dividend",
@@ -42,6 +43,7 @@ PENCE_SHIFTS = {("GBP", "GBX"): 2, ("GBX", "GBP"): -2}
 SIDE_ACTIONS = frozenset({"name_change", "isin_change", "delisting", "other"})
 OFFERS = frozenset({"merger", "takeover"})
 SPLITS = frozenset({"stock_split", "reverse_split"})
+CLOSE_OUTS = frozenset({"fair_value", "intrinsic_value"})
 
 
 class Terms(Frozen):
@@ -134,6 +136,16 @@ class PublishedEqualisation(Frozen):
     amount: Amount
 
 
+class FinalPrice(Frozen):
+    """What a series or expiry is closed out at."""
+
+    product: str | None = None
+    expiry: str | None = None
+    strike: NotNegative | None = None
+    call_put: Literal["C", "P"] | None = None
+    price: NotNegative
+
+
 class Published(Frozen):
     """The exchange's own figures. In a share offer that names one close, `cum_price` is the bidder's."""
 
@@ -148,6 +160,7 @@ class Published(Frozen):
     sizes: tuple[PublishedSize, ...] = ()
     settlements: tuple[PublishedSettlement, ...] = ()
     equalisations: tuple[PublishedEqualisation, ...] = ()
+    final_prices: tuple[FinalPrice, ...] = ()
 
 
 class Arrangement(Frozen):
@@ -155,6 +168,18 @@ class Arrangement(Frozen):
 
     topic: Topic
     text: str
+    applies_to: Literal["options", "futures"] | None = Field(default=None, description="None for all contracts.")
+
+
+class Decimals(Frozen):
+    """The decimals to which the notice says that figures are rounded. They beat the rules of the same names."""
+
+    ratio: Places | None = None
+    strike: Places | None = None
+    flex_strike: Places | None = None
+    option_size: Places | None = None
+    future_size: Places | None = None
+    future_price: Places | None = None
 
 
 class Event(Frozen):
@@ -168,6 +193,9 @@ class Event(Frozen):
     issue_date: date | None = None
     effective_date: date | None = None
     last_cum_date: date | None = None
+    last_trading_date: date | None = Field(default=None, description="In a close-out, the contracts' last day.")
+    settlement_date: date | None = Field(default=None, description="The day from which a close-out settles them.")
+    value_date: date | None = Field(default=None, description="The value date of a close-out's cash.")
     page_date: date | None = Field(default=None, description="The unlabelled date at the top of a web page.")
     actions: tuple[Action, ...] = ()
     method: Method | None = None
@@ -182,6 +210,11 @@ class Event(Frozen):
     formula: Formula | None = Field(default=None, description="The notice's own formula for the ratio.")
     basket_formula: Formula | None = Field(default=None, description="The notice's own formula for the basket's price.")
     published: Published = Field(default_factory=Published)
+    decimals: Decimals = Field(default_factory=Decimals)
+    conditions: tuple[str, ...] = Field(default=(), description="What the action still depends on, in its words.")
+    price_venue: str | None = Field(default=None, description="Where the closing price is taken, in its words.")
+    price_market: str | None = Field(default=None, description="That venue's calendar, such as XBRU.")
+    rulebook_sections: tuple[str, ...] = ()
     arrangements: tuple[Arrangement, ...] = ()
 
     @property

@@ -1,6 +1,8 @@
 """What reading a notice gives: an event, where each value came from, and every doubt."""
 
-from typing import Literal
+from typing import Any, Literal
+
+from pydantic import model_validator
 
 from .base import Frozen
 from .document import Box
@@ -20,6 +22,19 @@ class Evidence(Frozen):
     boxes: tuple[Box, ...] = ()
     superseded: tuple["Evidence", ...] = ()
     """Statements of the same field that this one replaced."""
+    inferred: bool = False
+    """The notice does not state the value; it follows from what stands at this place."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_format_1(cls, fields: Any) -> Any:
+        """Desks of format 1 marked what was inferred by the rule's name alone."""
+        if isinstance(fields, dict) and fields.get("rule") in (
+            "method.by_action",
+            "calendar.day_before_effective_date",
+        ):
+            return {"inferred": True} | fields
+        return fields
 
 
 class Finding(Frozen):

@@ -8,8 +8,8 @@ from typing import Any
 
 from ..model import OFFERS, OPTION_KINDS, SPLITS, AdjustedSeries, Adjustment, Check, Deliverable, Event, Report
 from ..model.event import AMOUNTS
+from ..model.exchanges import exchange_title
 
-EXCHANGES = {"eurex": "Eurex", "euronext": "Euronext"}
 METHODS = {
     "ratio": "Ratio method",
     "basket": "Basket method",
@@ -124,7 +124,7 @@ def _money(amount: Decimal | None, currency: str | None) -> str | None:
 
 
 def event_facts(event: Event) -> list[tuple[str, str]]:
-    venue = " ".join(filter(None, (EXCHANGES.get(event.exchange or ""), spoken(event.market))))
+    venue = " ".join(filter(None, (exchange_title(event.exchange), spoken(event.market))))
     return _facts(
         [
             ("Company", event.company),
@@ -293,7 +293,7 @@ def report_view(report: Report) -> View:
         Section("Arrangements, in the notice's words", facts=_facts(arrangements)),
         Section("Record", facts=_facts(record)),
     ]
-    exchange = EXCHANGES.get(event.exchange or "", "the exchange")
+    exchange = exchange_title(event.exchange) or "the exchange"
     return View(
         kind="Cancellation notice"
         if event.stage == "cancellation"

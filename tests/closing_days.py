@@ -1,13 +1,13 @@
-"""Write adjust/closing_days.toml from the exchange_calendars package: python -m tests.closing_days"""
+"""Write model/exchanges/closing_days.toml from the exchange_calendars package: python -m tests.closing_days"""
 
 import textwrap
 from pathlib import Path
 
 import exchange_calendars
 import pandas as pd
-from exdate.adjust.calendar import HOME_MARKETS, MARKETS, YEARS
+from exdate.model.exchanges import YEARS, venues
 
-CALENDARS = sorted({"XEUR", *MARKETS.values(), *HOME_MARKETS.values()})
+CALENDARS = sorted({"XEUR", *venues()["homes"]})
 
 
 def closing_days(name):
@@ -20,4 +20,4 @@ if __name__ == "__main__":
     lines = [f"# Weekdays without trading, generated from exchange_calendars {exchange_calendars.__version__}."]
     for name in CALENDARS:
         lines += [f'{name} = """', textwrap.fill(" ".join(closing_days(name)), 120, break_on_hyphens=False), '"""']
-    (Path(__file__).parent.parent / "adjust" / "closing_days.toml").write_text("\n".join(lines) + "\n")
+    (Path(__file__).parent.parent / "model/exchanges/closing_days.toml").write_text("\n".join(lines) + "\n")

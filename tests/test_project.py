@@ -3,11 +3,11 @@ import re
 
 import pytest
 import typer.main
-from exdate.adjust.rules import rule_table
 from exdate.app import api
 from exdate.app.cli import app
 from exdate.app.cli.options import Status
 from exdate.app.desk.cases import STATUSES
+from exdate.model.exchanges import rule_table
 from samples import ROOT
 
 MAY_IMPORT = {"model": set(), "ingest": {"model"}, "extract": {"model"}, "adjust": {"model"}, "render": {"model"}}

@@ -239,7 +239,7 @@ def book(
 @commands.command("rules")
 def list_rules(as_json: Json = False) -> None:
     """List the adjustment rules, with their standing and source."""
-    from ...adjust.rules import rule_table
+    from ...model.exchanges import rule_table
 
     columns = ("name", "exchange", "market", "from", "until", "value", "standing", "source")
     rows = [

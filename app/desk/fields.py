@@ -21,7 +21,8 @@ def text_of(value: Any) -> str | None:
     if value is None or value == ():
         return None
     if isinstance(value, tuple):
-        return ", ".join(str(text_of(item)) for item in value)
+        sentences = any(isinstance(item, str) and " " in item.strip() and item[0].isalpha() for item in value)
+        return (" | " if sentences else ", ").join(str(text_of(item)) for item in value)
     if isinstance(value, Dividend):
         return f"{value.ex_date}={value.amount:f}"
     if isinstance(value, BasketPart):
@@ -120,6 +121,8 @@ def parse_value(root: type[BaseModel], path: str, text: str) -> Any:
     if not text:
         return None
     try:
+        if path == "conditions":  # Sentences, which have commas of their own
+            return [sentence.strip() for sentence in text.split("|") if sentence.strip()]
         if _is_list(annotation):
             separator = ";" if ";" in text or ("=" in text and text.count("=") == 1) else ", " if "=" in text else ","
             return [_scalar(_leaves(annotation), path, item.strip()) for item in text.split(separator) if item.strip()]

@@ -18,6 +18,7 @@ ROW_KEYS = {
     "sizes": ("product", "old", "version", "lepo"),
     "settlements": ("product", "expiry", "old"),
     "equalisations": ("product", "expiry", "strike", "call_put"),
+    "final_prices": ("product", "expiry", "strike", "call_put"),
 }
 # Two notices of one day and stage may differ in these without contradicting each other.
 DESCRIPTIVE = (
@@ -122,7 +123,7 @@ def merge(notices: list[StoredNotice]) -> Merged:
 def _stated(notice: StoredNotice) -> Event:
     """What was only inferred must not replace what another notice states."""
     evidence = notice.extraction.evidence
-    inferred = "last_cum_date" in evidence and evidence["last_cum_date"].rule.startswith("calendar")
+    inferred = "last_cum_date" in evidence and evidence["last_cum_date"].inferred
     return notice.event.model_copy(update={"last_cum_date": None}) if inferred else notice.event
 
 
@@ -149,7 +150,7 @@ def _combine(old: Event, new: Event, notice: StoredNotice) -> tuple[Event, dict[
     if not (old.actions or old.company):
         return new, places
     # Where the later notice says less than the earlier, the earlier stands.
-    inferred = "method" in places and places["method"].evidence.rule == "method.by_action"
+    inferred = "method" in places and places["method"].evidence.inferred
     weaker = {
         "actions": new.actions == ("other",) or set(new.actions) < set(old.actions),
         "method": inferred and old.method and old.stage != "cancellation",

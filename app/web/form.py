@@ -5,6 +5,7 @@ from typing import Any
 
 from ...model import BasketPart, Event, Evidence, Finding, Inputs, Product, Terms
 from ...render.view import spoken
+from ...model.event import Decimals
 from ..desk.cases import Case
 from ..desk.fields import choices_of, flatten, is_input, text_of
 
@@ -18,10 +19,26 @@ HEAD = (
     "issue_date",
     "last_cum_date",
     "effective_date",
+    "last_trading_date",
+    "settlement_date",
+    "value_date",
     "actions",
     "method",
 )
-MORE = ("references", "new_products", "standard_size", "size_rule", "page_date", "formula", "basket_formula")
+MORE = (
+    "conditions",
+    "price_venue",
+    "price_market",
+    "rulebook_sections",
+    "references",
+    "new_products",
+    "standard_size",
+    "size_rule",
+    "page_date",
+    "formula",
+    "basket_formula",
+)
+DECIMALS = tuple(f"decimals.{name}" for name in Decimals.model_fields)
 PUBLISHED = ("cum_price", "currency", "ratio", "other_price", "other_currency", "fx", "strike_places")
 ALWAYS = {"company", "isin", "exchange", "last_cum_date", "effective_date", "actions", "method"}
 INPUTS = {
@@ -94,7 +111,7 @@ class Form:
         self.inputs = Group("Market data", [self._row(path) for path in (*INPUTS, *prices, *fair)])
         self.groups = [
             Group("Terms", [self._row(f"terms.{name}") for name in Terms.model_fields]),
-            Group("Notice", [self._row(path) for path in (*HEAD, *MORE)]),
+            Group("Notice", [self._row(path) for path in (*HEAD, *MORE, *DECIMALS)]),
             Group(
                 "Published by the exchange",
                 [self._row(f"published.{name}") for name in PUBLISHED] + self._doubted_rows(),
@@ -145,7 +162,7 @@ class Form:
         self._placed.update(findings)
         found = case.merged.evidence.get(path) or (case.merged.evidence.get(holder) if value else None)
         source = " ".join(found.evidence.text.split()) if found else ""
-        if found and found.evidence.rule.startswith("calendar"):
+        if found and found.evidence.inferred and path == "last_cum_date":
             source = "from the calendar"
         elif path == "last_cum_date" and value and not found:
             source, found = "from the calendar", case.merged.evidence.get("effective_date")
@@ -153,7 +170,7 @@ class Form:
         source = (
             "set by hand" if path in case.report.corrected else f"{source} (earlier: {earlier})" if earlier else source
         )
-        name = path.rpartition(".")[2]
+        name = path.rpartition(".")[2] + ("_decimals" if holder == "decimals" else "")
         usual = (name, value) in (("adjusted", "true"), ("cash_per_new_share", "false"))
         wanted = bool(findings or (value and not usual)) or path in ALWAYS or path in self._needs or name == "kind"
         label = (

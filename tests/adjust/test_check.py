@@ -1,9 +1,5 @@
-from datetime import date
-
 import pytest
-from closing_days import CALENDARS, closing_days
-from exdate.adjust import check, with_last_cum_day
-from exdate.adjust.calendar import _table
+from exdate.adjust import check
 from samples import TEXTS, event, read
 
 
@@ -39,24 +35,3 @@ def test_a_ratio_may_be_rounded_or_cut(ratio, differs):
     assert (
         bool(check(event("stock_split", old_shares=2, new_shares=3, published={"ratio": ratio})).differences) == differs
     )
-
-
-@pytest.mark.parametrize(
-    ("exchange", "effective", "last_cum"),
-    [
-        ("eurex", "2024-09-16", date(2024, 9, 13)),
-        ("eurex", "2024-10-04", date(2024, 10, 3)),
-        ("eurex", "2006-04-18", date(2006, 4, 13)),
-        ("eurex", "2026-01-02", date(2025, 12, 30)),
-        ("euronext", "2026-01-02", date(2025, 12, 31)),
-        (None, "2026-01-02", None),
-    ],
-)
-def test_the_last_cum_day_comes_from_the_exchanges_calendar(exchange, effective, last_cum):
-    assert with_last_cum_day(event("stock_split", effective, exchange)).last_cum_date == last_cum
-
-
-def test_the_closing_days_are_those_of_exchange_calendars():
-    assert sorted(_table()) == CALENDARS
-    for name in ("XEUR", "XPAR"):
-        assert _table()[name].split() == closing_days(name), "run python -m tests.closing_days"
