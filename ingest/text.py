@@ -19,7 +19,7 @@ _ONE_FOR_ONE = (
 _UNUSUAL = re.compile(r"[^\t\n -_a-~]")
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff]|\xad(?!\n)")
 _LIGATURE = re.compile("[\ufb00-\ufb06]")
-_ENTITY = re.compile(r"&(?:[a-zA-Z]{2,8}|#\d{2,5}|#x[0-9a-fA-F]{2,4});")
+_ENTITY = re.compile(r"&(?:amp;)?(?:[a-zA-Z]{2,8}|#\d{2,5}|#x[0-9a-fA-F]{2,4});")
 _BREAKS = re.compile(r"</?(?:br|p|div|li|tr|title|content|summary|entry|id|updated|name|h\d)\b[^<>]{0,200}>", re.I)
 _TABLE_RULE = re.compile(r"^[ \t|:+]*+[-=_]{2}[-=_ \t|:+]*+$|(?<=\|)(?: ?:?-{2,}+:? ?\|){2,}", re.M)
 _MARKUP = re.compile(
@@ -28,6 +28,10 @@ _MARKUP = re.compile(
     r"|\$\$|\\(?:left|right|quad)\b|\\[,;! \[\]()]",  # LaTeX other than its operators
     re.M,
 )
+_EMPHASIS = re.compile(r"(?<![\w*)])\*(\w[^*\n]{0,60}\w)\*(?![\w*(])|\\([-_.#])")
+_DELIMITED = re.compile(r"[^;\t]{0,40}(?<! )(?:;(?! )[^;\t]{0,40}){1,30}")
+_ALIGNED = re.compile(r"[^\s.] {3}|\.{4}| \.{3} ")
+_COLUMN_GAP = re.compile(r"(?<=\S)(?: ?\.{3,}+ *+| {2,}+)(?=\S)")
 _LATEX_TEXT = re.compile(r"(\\(?:text\w{0,4}|math\w{2})\{)([^{}]{0,200})\}")
 _FRACTION_BAR = re.compile(r"^[ ]*(\S[^\n]{0,150})\n([^\n=]{1,60}= *)([-─_]{4,}) *\n +(\S[^\n]{0,150})$", re.M)
 
@@ -61,19 +65,28 @@ def check_length(characters: int) -> None:
 
 
 def _pipes_to_tabs(line: str) -> str:
-    if "|" not in line:
-        return line
     line = re.sub(r"^ *\|", _blank, line)
     return (re.sub(r"\| *$", _blank, line)).replace("|", "\t")
+
+
+def _cells_to_tabs(line: str) -> str:
+    """Columns that are set with spaces, dot leaders or semicolons."""
+    if ";" in line and _DELIMITED.fullmatch(line):
+        return line.replace(";", "\t").replace("_", " ")
+    if "\t" not in line and _ALIGNED.search(line):
+        return _COLUMN_GAP.sub(lambda match: "\t".ljust(len(match[0])), line)
+    return line
 
 
 def text_document(text: str) -> Document:
     check_length(len(text))
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    text = tidy(_ENTITY.sub(lambda match: html.unescape(match[0]), text))
+    text = tidy(_ENTITY.sub(lambda match: html.unescape(match[0].replace("&amp;", "&")), text))
     if "--" in text or "──" in text or "__" in text:
         text = _FRACTION_BAR.sub(r"\2(\1) / (\4)", text)
-    plain = "\n".join(_pipes_to_tabs(line) for line in _TABLE_RULE.sub(_blank, plain_letters(text)).split("\n"))
+    lines = _TABLE_RULE.sub(_blank, text).split("\n")
+    plain = plain_letters("\n".join(_pipes_to_tabs(line) if "|" in line else _cells_to_tabs(line) for line in lines))
+    plain = _EMPHASIS.sub(lambda match: f" {match[1]} " if match[1] else f" {match[2]}", plain)
     # A break within a table row is a wrapped cell, not a new row.
     plain = "\n".join(
         _BREAKS.sub(_blank if "\t" in line else lambda match: "\n".ljust(len(match[0])), line) if "<" in line else line
