@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench compare
+.PHONY: demo test lint bench compare train
 
 demo: .venv/installed
 	$(BIN)/exdate run corpus/notices --prices corpus/prices.csv --series corpus/series.csv
@@ -17,8 +17,11 @@ lint: .venv/installed-lint
 bench: .venv/installed-test
 	$(BIN)/python -m tests.bench $(PDFS)
 
+train: .venv/installed-train
+	$(BIN)/python -m tests.train
+
 compare: .venv/installed-test
-	$(BIN)/python -m tests.compare $(or $(NOTICES),corpus) $(or $(BASE),HEAD)
+	$(BIN)/python -m tests.compare $(or $(NOTICES),corpus/trials) $(or $(BASE),HEAD)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "exdate needs Python 3.11 or newer: try make PYTHON=python3.12")'

@@ -37,7 +37,8 @@ def _gaps(event: Event) -> Iterator[Finding]:
         yield _missing("terms.currency", "currency for the amounts")
     if event.stage == "cancellation":
         return
-    if event.issue_date and not event.effective_date and event.method in ("ratio", "basket"):
+    # An offer has no date until it succeeds.
+    if event.issue_date and not event.effective_date and event.method in ("ratio", "basket") and not actions & OFFERS:
         yield _missing("effective_date", "effective date")
     if actions and event.method is None:
         yield _missing("method", "adjustment method")

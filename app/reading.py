@@ -47,4 +47,6 @@ def _audited(result: Extraction, part: str | None) -> Extraction:
         evidence = evidence | {"last_cum_date": source}
     findings = (*result.findings, *audit(event))
     status = "needs_review" if findings else "ready"
-    return Extraction(part=part, status=status, findings=findings, evidence=evidence, event=event)
+    return result.model_copy(
+        update={"part": part, "status": status, "findings": findings, "evidence": evidence, "event": event}
+    )

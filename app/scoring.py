@@ -8,7 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..model import ExdateError, Extraction
+from ..model import SIDE_ACTIONS, ExdateError, Extraction
 from ..model.event import AMOUNTS
 from .pool import read_files
 from .sources import json_records
@@ -27,7 +27,10 @@ class Comparison(NamedTuple):
 class Score:
     files: int = 0
     notices: int = 0
+    clear: int = 0
+    """Notices whose label expects them to be ready."""
     ready: int = 0
+    lost: int = 0
     ready_but_wrong: int = 0
     labelled: Counter[str] = field(default_factory=Counter)
     right: Counter[str] = field(default_factory=Counter)
@@ -59,14 +62,32 @@ def score_folder(folder: Path, labels: Path | None, jobs: int | None) -> Score:
             raise ExdateError(f"{source}: is not a label in the form of an event ({error!r})") from error
         wrong = [row for row in rows if not row.right]
         score.notices += wanted is not None
-        score.ready += wanted is not None and result.status == "ready"
-        score.ready_but_wrong += result.status == "ready" and bool(wrong)
+        score.lost += wanted is not None and result.event is None
+        clear = wanted is not None and label.get("expect", "ready") == "ready"
+        score.clear += clear
+        score.ready += clear and result.status == "ready"
+        if result.status == "ready" and _should_have_asked(label, result, wrong=bool(wrong)):
+            score.ready_but_wrong += 1
+            score.faults += [] if wrong else [f"{path.name} [ready] should have gone to review"]
         score.labelled.update(row.field for row in rows)
         score.right.update(row.field for row in rows if row.right)
         score.faults += [
             f"{path.name} [{result.status}] {row.field}: wanted {row.wanted}, got {row.found}" for row in wrong
         ]
     return score
+
+
+def _should_have_asked(label: dict[str, Any], result: Extraction, *, wrong: bool) -> bool:
+    """A notice that needs review may be ready if it shows, by the fields in "ready_if", that it understood."""
+    event = result.event.model_dump(mode="json") if result.event else {}
+    understood = "ready_if" in label and label["ready_if"].items() <= event.items()
+    return not understood and (wrong or label.get("expect") == "needs_review")
+
+
+def _main_actions(actions: list[str]) -> set[str]:
+    """Notices use "merger" and "takeover" for one deal, and need not name a change of name or ISIN as an action."""
+    named = {"takeover" if action == "merger" else action for action in actions}
+    return (named - SIDE_ACTIONS) or named
 
 
 def _plain(value: Any) -> Any:
@@ -80,6 +101,8 @@ def _agrees(name: str, want: Any, got: Any) -> bool:
     if name in NAMES and want and got:  # A notice gives a name in long and short forms.
         short, long = sorted(("".join(filter(str.isalnum, text.casefold())) for text in (want, got)), key=len)
         return long.startswith(short)
+    if name == "actions":
+        return _main_actions(want) == _main_actions(got or [])
     if isinstance(want, dict):
         return isinstance(got, dict) and all(_agrees(key, value, got.get(key)) for key, value in want.items())
     if isinstance(want, list):

@@ -1,139 +1,155 @@
-"""From statements to one value for each field: the latest wins, and the published ratio settles what is open."""
+"""From facts to one value for each field: the latest wins, and the published ratio settles what is open."""
 
 from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from itertools import islice, product
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..model import Evidence, Finding
-from .actions import update_marks
-from .reading import Reading, Statement
+from .notice import Notice
+from .rules.stage import update_marks
+from .statements import Fact, shown
 
 # The fields that the ratio depends on: if it follows exactly, they are right.
-PROVEN_BY_RATIO = {
-    f"terms.{name}" for name in ("special_dividend", "ordinary_dividend", "capital_repayment", "subscription_price")
-}
-PROVEN_BY_RATIO |= {"terms.shares", "terms.currency", "published.fx", "published.other_price", "published.cum_price"}
+PROVEN_BY_RATIO = frozenset(
+    {f"terms.{name}" for name in ("special_dividend", "ordinary_dividend", "capital_repayment", "subscription_price")}
+    | {"terms.shares", "terms.currency", "terms.cash_per_new_share", "terms.cash_per_share"}
+    | {"published.fx", "published.other_price", "published.cum_price"}
+)
 MAX_COMBINATIONS = 200
+MAX_FACTS = 20
+NEAR = Decimal("0.001")
+Gap = Callable[[dict[str, Any]], Decimal | None]
+"""Says how far the published ratio is from what a set of values gives."""
+
+
+class Option(NamedTuple):
+    value: Any
+    fact: Fact
 
 
 @dataclass
 class Resolution:
     """The readings that remain, likeliest first, and the doubt if a person must choose or confirm."""
 
-    options: list[tuple[Any, Statement]]
-    superseded: list[Statement]
+    options: list[Option]
+    superseded: list[Fact]
     code: str | None = None
     message: str = ""
 
 
+@dataclass
+class Resolved:
+    values: dict[str, Any]
+    evidence: dict[str, Evidence] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    proven: bool = False
+    """The exchange's own figures follow exactly from the terms as read."""
+
+
 class _Recency:
-    """Orders statements by the dated update that they stand under, then by words such as "increased"."""
+    """Orders facts by the dated update that they stand under, then by words such as "increased"."""
 
-    def __init__(self, reading: Reading) -> None:
-        self.reading, self.marks = reading, update_marks(reading)
+    def __init__(self, notice: Notice) -> None:
+        self.notice, self.marks = notice, update_marks(notice)
 
-    def _mark(self, statement: Statement) -> tuple[int, date | None]:
-        index = bisect_left(self.marks, statement.first.start, key=lambda mark: mark.start)
-        day = self.marks[index - 1].skip("on", signs=":") if index else None
+    def _mark(self, fact: Fact) -> tuple[int, date | None]:
+        index = bisect_left(self.marks, fact.first.start, key=lambda mark: mark.start)
+        day = self.marks[index - 1].skip("on", ":") if index else None
         return index, day.value if day and day.has("date") else None
 
-    def replaces(self, later: Statement, earlier: Statement) -> bool:
+    def replaces(self, later: Fact, earlier: Fact) -> bool:
         if later.former or earlier.former:
             return not later.former
+        if later.amends != earlier.amends:
+            return later.amends
         (later_index, later_day), (earlier_index, earlier_day) = self._mark(later), self._mark(earlier)
         if later_day and earlier_day and later_day != earlier_day:
             return later_day > earlier_day
-        amends, amended = (self.reading.sentence_has(statement.first, "amend") for statement in (later, earlier))
+        amends, amended = (self.notice.sentence(fact.first).has("amend") for fact in (later, earlier))
         if amends != amended:
             return amends
         return later.first.sentence > earlier.first.sentence and (amends or later_index > earlier_index)
 
 
-def _shown(value: Any) -> str:
-    return f"{value:f}" if isinstance(value, Decimal) else str(value)
-
-
-def _resolve(statements: list[Statement], recency: _Recency, reading: Reading) -> Resolution:
-    statements = [s for s in statements if not s.weak] or statements[:1]
-    distinct = list({(tuple(s.values), s.former, s.doubt): s for s in reversed(statements)}.values())[::-1][:20]
-    distinct.sort(key=lambda statement: statement.first.start)
+def _resolution(notice: Notice, facts: list[Fact], recency: _Recency) -> Resolution:
+    facts = [fact for fact in facts if not fact.weak] or facts[:1]
+    distinct = list({(tuple(f.values), f.former, f.doubt, f.amends): f for f in reversed(facts)}.values())[::-1]
+    distinct = sorted(distinct[:MAX_FACTS], key=lambda fact: fact.first.start)
     superseded = [
-        s for s in distinct if any(set(s.values).isdisjoint(t.values) and recency.replaces(t, s) for t in distinct)
+        f for f in distinct if any(set(f.values).isdisjoint(g.values) and recency.replaces(g, f) for g in distinct)
     ]
-    standing = [s for s in distinct if s not in superseded] or distinct
-    standing.sort(key=lambda statement: (len(statement.values), statement.doubt is not None))
+    standing = [fact for fact in distinct if fact not in superseded] or distinct
+    standing.sort(key=lambda fact: (len(fact.values), fact.doubt is not None))
     first = standing[0]
-    agreed = [value for value in first.values if all(value in other.values for other in standing)]
+    agreed = [value for value in dict.fromkeys(first.values) if all(value in other.values for other in standing)]
     if not agreed:
-        first_places: dict[Any, Statement] = {}
-        for statement in standing:
-            for value in statement.values:
-                first_places.setdefault(value, statement)
-        options = list(first_places.items())
-        listed = " and as ".join(_shown(s.values[0]) for s in standing[:4])
+        places = {value: fact for fact in reversed(standing) for value in fact.values}
+        options = [Option(value, places[value]) for value in dict.fromkeys(v for f in standing for v in f.values)]
+        listed = " and as ".join(shown(fact.value) for fact in standing[:4])
         return Resolution(options, superseded, "conflict", f"It is given as {listed}. Choose one.")
-    options = [(value, first) for value in agreed]
-    if len(agreed) > 1:
-        words = reading.words(first.first, first.last)
-        return Resolution(
-            options, superseded, "ambiguous", f"{words!r} can mean {' or '.join(map(_shown, agreed))}. Choose one."
-        )
-    if all(statement.doubt for statement in standing):
-        return Resolution(options, superseded, "uncertain", first.doubt or "")
+    options = [Option(value, first) for value in agreed]
+    if doubt := next((fact.doubt for fact in standing), None) if all(f.doubt for f in standing) else None:
+        return Resolution(options, superseded, "uncertain", doubt)
+    if len(agreed) > 1 and not first.tentative:
+        message = f"{notice.words(first.first, first.last)!r} can mean {' or '.join(map(shown, agreed))}. Choose one."
+        return Resolution(options, superseded, "ambiguous", message)
     return Resolution(options, superseded)
 
 
-def _spread(field: str, value: Any) -> dict[str, Any]:
-    return {"terms.old_shares": value.old, "terms.new_shares": value.new} if field == "terms.shares" else {field: value}
+def _spread(name: str, value: Any) -> dict[str, Any]:
+    return {"terms.old_shares": value.old, "terms.new_shares": value.new} if name == "terms.shares" else {name: value}
 
 
-def resolve(reading: Reading, gap: Callable[[dict[str, Any]], Decimal | None]) -> dict[str, Any]:
-    """`gap` says how far the published ratio is from what a set of values gives."""
-    recency = _Recency(reading)
-    fields = {field: _resolve(found, recency, reading) for field, found in reading.statements.items() if found}
-    chosen = {field: resolution.options[0] for field, resolution in fields.items()}
+def _values(choice: dict[str, Option]) -> dict[str, Any]:
+    return {path: part for name, option in choice.items() for path, part in _spread(name, option.value).items()}
 
-    def values(choice: dict[str, tuple[Any, Statement]]) -> dict[str, Any]:
-        return {name: part for field, (value, _) in choice.items() for name, part in _spread(field, value).items()}
 
-    open_fields = [field for field, resolution in fields.items() if resolution.code and field in PROVEN_BY_RATIO]
-    proven: set[str] = set()
-    if open_fields:
-        combinations = islice(product(*(fields[field].options for field in open_fields)), MAX_COMBINATIONS)
-        trials = [chosen | dict(zip(open_fields, combination, strict=True)) for combination in combinations]
-        gaps = [(distance, index) for index, trial in enumerate(trials) if (distance := gap(values(trial))) is not None]
-        exact = [trials[index] for distance, index in gaps if not distance]
-        if exact or (gaps and min(gaps)[0] * 1000 < 1):
-            chosen = trials[min(gaps)[1]]
-        proven = {
-            field for field in open_fields if exact and all(trial[field][0] == chosen[field][0] for trial in exact)
-        }
-        # A value that the ratio does not depend on in this event is not proven by it.
-        proven = {
-            field
-            for field in proven
-            if field == "terms.currency" or gap(values({k: v for k, v in chosen.items() if k != field})) != 0
-        }
-    for field, resolution in fields.items():
-        value, statement = chosen[field]
-        earlier = [*resolution.superseded, *(s for v, s in resolution.options if s is not statement)]
-        evidence = _evidence(reading, statement, earlier, proven=field in proven)
-        names = list(_spread(field, value))
-        reading.evidence |= dict.fromkeys(names, evidence)
-        if resolution.code and field not in proven:
-            reading.findings.append(
-                Finding(code=resolution.code, field=names[-1], message=resolution.message, evidence=evidence)
+def _by_ratio(fields: dict[str, Resolution], gap: Gap) -> tuple[dict[str, Option], set[str], bool]:
+    """The choice that the published ratio fits best, the open fields that it proves, and whether it fits exactly."""
+    chosen = {name: resolution.options[0] for name, resolution in fields.items()}
+    opened = [name for name in fields if name in PROVEN_BY_RATIO and (fields[name].code or fields[name].options[1:])]
+    combinations = islice(product(*(fields[name].options for name in opened)), MAX_COMBINATIONS)
+    trials = [chosen | dict(zip(opened, combination, strict=True)) for combination in combinations]
+    gaps = [(distance, index) for index, trial in enumerate(trials) if (distance := gap(_values(trial))) is not None]
+    exact = [trials[index] for distance, index in gaps if not distance]
+    if gaps and min(gaps)[0] < NEAR:
+        chosen = trials[min(gaps)[1]]
+    agreed = [name for name in opened if exact and all(trial[name].value == chosen[name].value for trial in exact)]
+
+    def matters(name: str) -> bool:
+        """A value that the ratio does not depend on in this event is not proven by it."""
+        return name == "terms.currency" or gap(_values({k: v for k, v in chosen.items() if k != name})) != 0
+
+    return chosen, set(filter(matters, agreed)), bool(exact)
+
+
+def resolve(notice: Notice, gap: Gap) -> Resolved:
+    recency = _Recency(notice)
+    fields = {name: _resolution(notice, facts, recency) for name, facts in notice.ledger.facts.items()}
+    published = "published.ratio" in fields or notice.ledger.rows
+    chosen, proven, exact = _by_ratio(fields, gap if published else lambda _: None)
+    resolved = Resolved(_values(chosen), proven=exact)
+    for name, resolution in fields.items():
+        value, fact = chosen[name]
+        if fact.tentative and not value:
+            continue
+        earlier = [*resolution.superseded, *(option.fact for option in resolution.options if option.fact is not fact)]
+        evidence = _evidence(notice, fact, earlier, proven=name in proven)
+        paths = list(_spread(name, value))
+        resolved.evidence |= dict.fromkeys(paths, evidence)
+        if resolution.code and name not in proven:
+            resolved.findings.append(
+                Finding(code=resolution.code, field=paths[-1], message=resolution.message, evidence=evidence)
             )
-    return values(chosen)
+    return resolved
 
 
-def _evidence(reading: Reading, statement: Statement, earlier: list[Statement], *, proven: bool) -> Evidence:
-    evidence = reading.cite(
-        statement.first, statement.last, statement.rule + (", settled by the published ratio" if proven else "")
-    )
-    superseded = {other.first.start: reading.cite(other.first, other.last, other.rule) for other in earlier}
+def _evidence(notice: Notice, fact: Fact, earlier: list[Fact], *, proven: bool) -> Evidence:
+    rule = fact.rule + (", settled by the published ratio" if proven else "")
+    evidence = notice.cite(fact.first, fact.last, rule, inferred=fact.inferred)
+    superseded = {other.first.start: notice.cite(other.first, other.last, other.rule) for other in earlier}
     return evidence.model_copy(update={"superseded": tuple(superseded.values())}) if superseded else evidence

@@ -16,7 +16,7 @@ from .event import (
     Published,
     Terms,
 )
-from .extraction import Evidence, Extraction, Finding
+from .extraction import Accounted, Evidence, Extraction, Finding
 from .formula import Formula
 from .market import OPTION_KINDS, Close, Dividend, Inputs, Series
 from .report import Approval, Report, Source
@@ -27,6 +27,7 @@ __all__ = [
     "OPTION_KINDS",
     "SIDE_ACTIONS",
     "SPLITS",
+    "Accounted",
     "AdjustedSeries",
     "Adjustment",
     "Approval",

@@ -170,6 +170,9 @@ class Arrangement(Frozen):
     text: str
     applies_to: Literal["options", "futures"] | None = Field(default=None, description="None for all contracts.")
 
+    def __str__(self) -> str:
+        return f"{self.topic} for {self.applies_to}" if self.applies_to else self.topic
+
 
 class Decimals(Frozen):
     """The decimals to which the notice says that figures are rounded. They beat the rules of the same names."""

@@ -1,8 +1,8 @@
 """What reading a notice gives: an event, where each value came from, and every doubt."""
 
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from .base import Frozen
 from .document import Box
@@ -44,6 +44,17 @@ class Finding(Frozen):
     evidence: Evidence | None = None
 
 
+class Accounted(NamedTuple):
+    """What became of one sentence or row. `by` names the rules that read it, or why it is harmless."""
+
+    account: Literal["read", "stock", "remark", "unread"]
+    zone: str
+    by: tuple[str, ...]
+    start: int
+    end: int
+    text: str
+
+
 class Extraction(Frozen):
     file: str = ""
     part: str | None = None
@@ -52,6 +63,8 @@ class Extraction(Frozen):
     findings: tuple[Finding, ...] = ()
     evidence: dict[str, Evidence] = {}  # noqa: RUF012
     event: Event | None = None
+    sentences: tuple[Accounted, ...] = Field(default=(), exclude=True)
+    """For `exdate explain`; neither stored nor exported."""
 
     @classmethod
     def refusal(cls, status: Literal["not_a_notice", "unreadable"], reason: str) -> "Extraction":

@@ -14,7 +14,7 @@ CORPUS = ROOT / "corpus"
 EXDATE = [sys.executable, "-m", "exdate.app"]
 TEXTS = {
     path.stem: path.read_text(encoding="utf-8")
-    for path in sorted(CORPUS.glob("*/**/*"))
+    for path in sorted((*CORPUS.glob("notices/*/*"), *CORPUS.glob("pdf-sources/*")))
     if path.suffix in (".txt", ".md")
 }
 BRENNHOLT = TEXTS["brennholt-special-dividend"]

@@ -1,6 +1,7 @@
 """Commands that read notices and need no desk."""
 
 import json
+from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -43,9 +44,7 @@ def extract(
 def _print_extraction(result: "Extraction") -> None:
     from ..desk.fields import flatten, text_of
 
-    say(f"{result.file}{f' ({result.part})' if result.part else ''}: {result.status.replace('_', ' ')}")
-    for finding in result.findings:
-        say(f"  ! {finding_line(finding)}")
+    _print_heading(result)
     if result.event:
         tables = [(f"published.{name}", rows) for name, rows in result.event.published if isinstance(rows, tuple)]
         hidden = ("arrangements", *(name + "." for name, _ in tables))
@@ -60,6 +59,41 @@ def _print_extraction(result: "Extraction") -> None:
         rows += [(name, f"{len(table)} rows", None) for name, table in tables if table]
         print_table(("Field", "Value", "Read from"), rows, indent="  ")
     say()
+
+
+@commands.command()
+def explain(
+    file: Annotated[str, typer.Argument(help="A notice, in any format.")],
+    as_json: Json = False,
+) -> None:
+    """Show what became of each sentence: read by which rules, stock text, a remark, or unread."""
+    from ..pool import read_files
+
+    (results,) = read_files([file])
+    for result in results:
+        if result.status == "unreadable":
+            warn(f"{result.file}: {result.findings[0].message}")
+        elif as_json:
+            for sentence in result.sentences:
+                print(json.dumps({"file": result.file, "part": result.part} | sentence._asdict(), ensure_ascii=False))
+        else:
+            _print_account(result)
+    raise typer.Exit(int(any(result.status == "unreadable" for result in results)))
+
+
+def _print_heading(result: "Extraction") -> None:
+    say(f"{result.file}{f' ({result.part})' if result.part else ''}: {result.status.replace('_', ' ')}")
+    for finding in result.findings:
+        say(f"  ! {finding_line(finding)}")
+
+
+def _print_account(result: "Extraction") -> None:
+    _print_heading(result)
+    for sentence in result.sentences:
+        say(f"{sentence.account.upper() if sentence.account == 'unread' else sentence.account:<7} {sentence.text}")
+        say(f"{'':<7}   [{sentence.zone}] {', '.join(sentence.by)}")
+    counts = Counter(sentence.account for sentence in result.sentences)
+    say(", ".join(f"{counts[account]} {account}" for account in ("read", "stock", "remark", "unread")))
 
 
 @commands.command()
@@ -86,6 +120,7 @@ def score(
         total = result.labelled.total()
         say(
             f"{result.right.total() / max(total, 1):.1%} of {total} fields right in {result.files} files; "
-            f"{result.ready} of {result.notices} notices ready; {result.ready_but_wrong} ready but wrong"
+            f"{result.ready} of {result.clear} clear notices ready; {result.ready_but_wrong} ready but wrong; "
+            f"{result.lost} lost"
         )
     raise typer.Exit(int(result.ready_but_wrong > 0))

@@ -58,3 +58,7 @@ def home_of(isin: str | None, calendar: str | None = None) -> Home | None:
         if key == calendar or (not calendar and (isin or "")[:2] in home["countries"]):
             return Home(key, home["currency"])
     return None
+
+
+def market_of(calendar: str | None) -> str | None:
+    return next((name for name, market in venues()["markets"].items() if market["calendar"] == calendar), None)

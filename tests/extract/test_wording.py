@@ -40,8 +40,8 @@ DOUBTED = [
     (SPECIAL, "will pay a special dividend of up to EUR 1.00.", "", "uncertain"),
     (SPECIAL, "will pay a special dividend of EUR 5.00 per 10 shares.", "", "uncertain"),
     (SPECIAL, "will pay a special dividend of EUR 1.00. The special dividend is EUR 1.10.", "", "conflict"),
-    (SPECIAL, "will pay a special dividend of EUR 1.00, with a loyalty premium of EUR 0.10.", "", "unexplained"),
-    (SPECIAL, "will pay a special dividend of EUR 1 250.", "", "unexplained"),
+    (SPECIAL, "will pay a special dividend of EUR 1.00, with a loyalty premium of EUR 0.10.", "", "unread_sentence"),
+    (SPECIAL, "will pay a special dividend of EUR 1 250.", "", "unread_sentence"),
     (SPECIAL, "will pay a special dividend of USD 1.00 and a regular dividend of EUR 0.20.", "", "mixed_currencies"),
     (SPECIAL, "will pay a special dividend of EUR 1.00.", "Closing price: EUR 20.00\nR-Factor: 0.94000000", "ratio_mismatch"),
     (SPECIAL, "will pay a special dividend of EUR 1.00.", "R-Factor: 0.95000000\n2000 0 -> 1950 1", "figure_mismatch"),
@@ -50,9 +50,9 @@ DOUBTED = [
     (SPECIAL, "will pay a special dividend of EUR 1.00. Later a share consolidation follows.", "", "unknown_action"),
     ("Bonus Issue", "decided on a bonus issue at a ratio of 1:5.", "", "ambiguous"),
     ("Rights Issue", "decided on a rights issue at a ratio of 2:7 and a subscription price of EUR 6.35.", "", "ambiguous"),
-    ("Stock Split", "decided on a stock split, turning 1 unit to 10.", "R-Factor: 0.10000000", "unexplained"),
+    ("Stock Split", "decided on a stock split, turning 1 unit to 10.", "R-Factor: 0.10000000", "unread_sentence"),
     ("Reverse Split", "decided on a capital reduction by a 1:10 reverse split.", "R-Factor: 10.00000000", "conflict"),
-    ("Stock Split", "decided on a 2:1 stock split.", "R-Factor: 0.5\n2000 1000 2200 1100", "unexplained"),
+    ("Stock Split", "decided on a 2:1 stock split.", "R-Factor: 0.5\n2000 1010 2200 1110", "unread_sentence"),
     ("Takeover", "is the target of a bid, at an offer price of EUR 9.00.", "", "missing_term"),
 ]  # fmt: skip
 
@@ -86,7 +86,7 @@ def test_doubts(title, sentence, results, code):
         ("S3 / S2", "S3 / S1", "formula_mismatch"),
         ("S3 / S2", "S3 / (S2 + witchcraft)", "formula_unread"),
         ("Eurex Deutschland", "ICE Futures Europe", "other_exchange"),
-        ("Options contracts on stocks", "Warrants", "unexplained"),
+        ("Options contracts on stocks", "Warrants", "unread_sentence"),
     ],
 )
 def test_a_changed_circular_goes_to_review(old, new, code):
@@ -123,7 +123,7 @@ def test_strike_rows_and_their_implied_decimals(rows):
     ],
 )
 def test_a_formula_is_read_however_it_was_flattened(formula):
-    result = read(BRENNHOLT[: BRENNHOLT.index("S1")] + formula + "\n\nThat is all.\n")
+    result = read(BRENNHOLT[: BRENNHOLT.index("S1")] + formula + "\n\nOptions\n")
     assert (result.event.formula.op in "/-", result.event.published.cum_price, result.findings) == (True, None, ())
 
 

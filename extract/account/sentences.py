@@ -1,0 +1,228 @@
+"""The account: a sentence must earn `read`, `stock` or `remark`. Otherwise it is unread, and a finding."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Literal
+
+from ...model import CLOSE_OUTS, OFFERS, Accounted, Event, Finding
+from ..notice import Notice
+from ..resolve import PROVEN_BY_RATIO, Resolved
+from ..statements import Aside, Fact, Item, ProductFact, Row, Statement
+from ..text.names import name_words
+from ..text.patterns import Pattern
+from ..text.sentences import Sentence
+from ..text.tokens import LITERALS, Token
+from .classifier import BEARING, STOCK, Leanings, body, classifier
+from .values import unexplained
+
+Account = Literal["read", "stock", "remark", "unread"]
+
+MOST_DOUBT = 5
+"""A sentence with more doubt than this is unread. docs/measurements.md has the trade-off."""
+MISPLACED = 0.5
+OTHER_METHOD = 0.7
+MAX_FINDINGS = 12
+CAPTION_TOKENS = 7
+CAPTIONS = LITERALS | {
+    *("sign", "label", "title", "page_title", "results", "final", "part", "update", "caption", "furniture", "column"),
+    *("kind", "contract", "product", "size", "strike", "settlement", "final_price", "equalisation", "expiry", "side"),
+    *("version", "lepo", "new", "old", "ratio", "ratio_letter", "symbol", "close", "method", "action", "amount"),
+    *("exchange", "loose_exchange", "market", "venue", "legal_form", "house_style", "rulebook", "section", "numbered"),
+    *("article", "and", "of", "on", "link", "per_share", "per_new_share", "share", "currency", "open_interest", "fx"),
+    *("modifier", "redesignation", "reference", "call", "put", "time", "abbreviation", "basket", "topic", "not_code"),
+    *(
+        "before", "after", "city", "count_old",
+        "count_new",
+        "count_after",
+        "ratio_of",
+        "entitlement",
+        "standard_size",
+        "new_size_symbol",
+        "size_by_strike",
+    ),
+}
+"""A heading or a row that has only these words says nothing but what rules read."""
+PARSED = (
+    *("sign", "announce", "company_word", "legal_form", "action", "amount", "filler", "article", "of", "on", "and"),
+    *("in_addition", "per", "per_share", "per_new_share", "share", "new", "old", "count", "ratio_of", "label", "is"),
+)
+ON_CONTRACTS = ("size", "strike", "contract", "kind", "open_interest")
+NEVER_PLAIN = ("qualifier", "amend", "share_class", "by", "from", "?")
+_ON_TERMS = "action amount qualifier count money date kind contract share size strike ratio cancel amend only close"
+LEAD_IN = Pattern(f"@background !{'&!'.join(_ON_TERMS.split())}~14 ','")
+MEANS = {
+    "withdrawn": "may withdraw the action",
+    "unadjusted": "may say that nothing is adjusted",
+    "x-terms": "may change the terms",
+    "x-timing": "may change a date",
+    "x-scope": "may change which contracts are concerned",
+    "x-method": "may change the method",
+}
+
+
+class _Accountant:
+    def __init__(self, notice: Notice, resolved: Resolved, event: Event) -> None:
+        self.notice, self.proven, self.actions = notice, resolved.proven, event.actions
+        self.statements: dict[int, list[Statement]] = defaultdict(list)
+        for statement in notice.ledger.statements:
+            for number in range(statement.first.sentence, statement.last.sentence + 1):
+                self.statements[number].append(statement)
+        self.values: dict[int, list[tuple[Token, str]]] = defaultdict(list)
+        for token, what in unexplained(notice, resolved.values):
+            self.values[token.sentence].append((token, what))
+        names = (event.terms.other_name, event.terms.new_name, *(part.name for part in event.basket))
+        self.names = notice.names.union(*(name_words(name) for name in names if name))
+        void = event.stage == "cancellation" or event.method == "none"
+        self.understood = ("unadjusted",) * void
+        if event.stage == "cancellation":  # Nothing is adjusted, so no term or method can be wrong.
+            self.understood = ("withdrawn", "unadjusted", "x-terms", "x-method")
+        closes_out = event.method in CLOSE_OUTS or {*OFFERS, "delisting"}.intersection(event.actions)
+        own = {event.method, "closeout" if closes_out else None}
+        self.other_methods = (
+            () if void or not event.method else [m for m in ("ratio", "basket", "closeout") if m not in own]
+        )
+
+    def account(self, sentence: Sentence) -> tuple[Account, tuple[str, ...]]:
+        """The sentence's account, and the rules or reasons behind it."""
+        number = sentence.first.sentence
+        statements = self.statements[number]
+        if values := self.values[number]:
+            listed = " and ".join(f"the {what} {self.notice.name([token])!r}" for token, what in values[:3])
+            return "unread", (f"no rule explains {listed}",)
+        rules = tuple(dict.fromkeys(statement.rule for statement in statements))
+        read = any(map(_reads_term, statements))
+        if all(self._is_caption(token, sentence) for token in sentence.tokens) or self._is_parsed(sentence, statements):
+            return ("read", rules) if read else ("stock", rules or ("caption",))
+        if sentence.zone == "furniture":
+            warns = classifier().warns(sentence.tokens, self.names, self.notice.language_of(sentence))
+            return (
+                ("unread", ("may be a mark on the notice",))
+                if warns
+                else ("read" if read else "stock", (*rules, "furniture"))
+            )
+        leanings = self._leanings(sentence)
+        if reason := self._bearing(sentence, statements, leanings):
+            return "unread", (reason,)
+        if read:
+            return "read", rules
+        label = max((*STOCK, "remark", "plain"), key=leanings.__getitem__)
+        return "stock" if label in STOCK else "remark", (*rules, f"classifier: {label}")
+
+    def _is_caption(self, token: Token, sentence: Sentence) -> bool:
+        claim = self.notice.ledger.claims.get(token)
+        if claim is not None and (not sentence.is_closed or _is_verbatim(claim)):
+            return True
+        if sentence.is_closed and (len(sentence.tokens) > CAPTION_TOKENS or token.has("link")):
+            return token.has("sign")
+        named = token.key in self.names and not token.has("qualifier")
+        return named or not token.tags.isdisjoint(CAPTIONS) or (len(token.text) == 1 and token.has("capital"))
+
+    def _is_parsed(self, sentence: Sentence, statements: list[Statement]) -> bool:
+        """Rules read terms from it, and each of its words is one that they go by."""
+        if not any(isinstance(s, Fact) and s.field.startswith(("terms.", "effective", "last_")) for s in statements):
+            return False
+        return all(
+            token.key in self.names
+            or (token.has(*PARSED) and not token.has(*NEVER_PLAIN))
+            or token.has("money", "date")
+            for token in sentence.tokens
+        )
+
+    def _leanings(self, sentence: Sentence) -> Leanings:
+        claims = self.notice.ledger.claims
+        tokens = [token for token in sentence.tokens if not (token in claims and _is_verbatim(claims[token]))]
+        language, lead_in = self.notice.language_of(sentence), _lead_in(sentence)
+        if lead_in and not classifier().warns(lead_in, self.names, language):
+            tokens = [token for token in tokens if token.start > lead_in[-1].start]
+        return classifier().judge(tokens, self.names, language)
+
+    def _announces(self, sentence: Sentence) -> bool:
+        named = {token.subtag("action") for token in sentence.tokens} - {None}
+        plain = not sentence.has("money", "count", "cancel", "deferred", "qualifier.negated", "unchanged", "amend", "in_addition")
+        return named == {"demerger"} and "demerger" in self.actions and plain and not sentence.has(*ON_CONTRACTS)
+
+    def _bearing(self, sentence: Sentence, statements: list[Statement], leanings: Leanings) -> str | None:
+        understood = {*self.understood, *(label for statement in statements for label in statement.vouches)}
+        # Proof beats wording: where the exchange's figures follow from the terms as read, those terms are settled.
+        if self.proven and any(isinstance(s, Fact) and s.field in PROVEN_BY_RATIO for s in statements):
+            understood.add("x-terms")
+        if sentence.has("qualifier.exception") and "x-scope" not in understood and sentence.has(*ON_CONTRACTS):
+            return "makes an exception"
+        # A sentence that announces the action describes a business, in words that no training has met.
+        announces = self._announces(sentence)
+        understood |= {"withdrawn", "unadjusted"} if announces else set()
+        unknown = [label for label in BEARING if label not in understood]
+        # A sentence that sounds like terms must have given some, and a remark does not speak of the contracts.
+        misplaced = [
+            *["plain"] * (not statements and not sentence.has("action", "condition") and sentence.is_closed),
+            *["remark"] * (sentence.has("kind", "size", "strike", "ratio") and not statements),
+        ]
+        bearing = leanings.towards(*unknown) + MISPLACED * leanings.towards(*misplaced)
+        if _doubt(bearing, min(leanings.unfamiliar, 2) if announces else leanings.unfamiliar) > MOST_DOUBT:
+            return MEANS[max(unknown, key=leanings.__getitem__)]
+        # All methods speak of strikes and prices; only a factor shows the ratio method.
+        others = [
+            method for method in self.other_methods if method != "ratio" or sentence.has("ratio", "times", "divided")
+        ]
+        on_contracts = sentence.has(*ON_CONTRACTS) and not sentence.has("share")
+        if sentence.is_closed and on_contracts and leanings.towards(*others) >= OTHER_METHOD:
+            return "seems to describe another method"
+        return None
+
+
+def _lead_in(sentence: Sentence) -> list[Token]:
+    """An opening clause of background, before the action is named, that has no word on terms or contracts."""
+    match = LEAD_IN.at(body(sentence.tokens)[0])
+    return match.tokens if match and any(token.has("action", "money") for token in match.last.onward()) else []
+
+
+def _doubt(bearing: float, unfamiliar: int) -> float:
+    """The odds that the sentence bears on the outcome, which unfamiliar wording raises.
+
+    In the training, misleading sentences are as familiar as harmless ones; in new notices they are much less so.
+    """
+    return bearing / max(1 - bearing, 1e-6) * (1 + unfamiliar) ** 2
+
+
+def _reads_term(statement: Statement) -> bool:
+    if isinstance(statement, Fact):
+        return statement.field not in ("exchange", "stage", "method") or bool(statement.vouches)
+    return isinstance(statement, ProductFact | Row) or (
+        isinstance(statement, Item) and statement.field != "arrangements"
+    )
+
+
+def _is_verbatim(claim: Statement) -> bool:
+    """A rule has parsed every word of a formula, a row or a table's cell."""
+    formula = isinstance(claim, Fact) and claim.field == "formula"
+    return (
+        formula
+        or isinstance(claim, Row)
+        or (isinstance(claim, Aside) and claim.role in ("definition", "column titles"))
+    )
+
+
+def account(notice: Notice, resolved: Resolved, event: Event) -> tuple[list[Accounted], list[Finding]]:
+    accountant = _Accountant(notice, resolved, event)
+    entries = []
+    for sentence in notice.sentences:
+        verdict, by = accountant.account(sentence)
+        text = notice.name(sentence.tokens)
+        entries.append(Accounted(verdict, sentence.zone, by, sentence.first.start, sentence.last.end, text))
+    return entries, list(_findings(notice, entries))
+
+
+def _findings(notice: Notice, entries: list[Accounted]) -> Iterator[Finding]:
+    unread = [
+        (entry, sentence)
+        for entry, sentence in zip(entries, notice.sentences, strict=True)
+        if entry.account == "unread"
+    ]
+    for index, (entry, sentence) in enumerate(unread[: MAX_FINDINGS + 1]):
+        words = entry.text if len(entry.text) <= 240 else f"{entry.text[:240]}…"
+        message = f'Not understood ({entry.by[0]}): "{words}"'
+        if index == MAX_FINDINGS and unread[index + 1 :]:
+            message = f"{len(unread) - index} more sentences were not understood; `exdate explain` lists all."
+        yield Finding(
+            code="unread_sentence", message=message, evidence=notice.cite(sentence.first, sentence.last, "account")
+        )

@@ -1,0 +1,31 @@
+"""The rules, one file for each family of facts. Where none needs another, they run and claim in this order."""
+
+from ..rule import Rule
+from . import (
+    actions,
+    amounts,
+    arrangements,
+    basket,
+    company,
+    dates,
+    final_prices,
+    formula,
+    heading,
+    identity,
+    method,
+    origin,
+    prices,
+    proven_rows,
+    product_tables,
+    products,
+    results,
+    rounding,
+    shares,
+    stage,
+)
+
+FAMILIES = (
+    *(origin, heading, company, dates, product_tables, formula, prices, rounding, final_prices, results, proven_rows, basket),
+    *(amounts, shares, products, actions, stage, method, identity, arrangements),
+)
+RULES = tuple(value for family in FAMILIES for value in vars(family).values() if isinstance(value, Rule))

@@ -1,0 +1,143 @@
+"""At which stage the notice is: an announcement, an update, final, or a cancellation."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from ..notice import Notice
+from ..rule import rule
+from ..statements import Doubt, Fact, Statement
+from ..text.patterns import Pattern, first_match
+from ..text.tokens import Token
+from .dates import CLOSE_OUT_FIELDS, is_close_out
+from .heading import head_lines, heading_tokens, is_framed
+
+UPDATE_MARKS = (
+    Pattern("@update&line&capital"),
+    Pattern("'('|'-'|':' @update"),
+    Pattern("@update ':'"),
+    Pattern("@update on? date"),
+)
+FINAL_TITLES = (
+    Pattern("!article&!of&!link @final&line"),
+    Pattern("title|'-' @final"),
+    Pattern("@final&opens&capital opens"),
+)
+SURE, LIKELY = 0.7, 0.6
+"""How far the classifier must lean to be a second witness, and to be a first."""
+
+
+def update_marks(notice: Notice) -> list[Token]:
+    """ "Update on 3 May", "(corrected)", "Correction:", but not "the updated specifications"."""
+    return [token for token in notice.find("update") if " " in token.key or first_match(UPDATE_MARKS, token)]
+
+
+def _cancels(notice: Notice, token: Token) -> bool:
+    near = (*islice(token.backward(), 12), *islice(token.onward(), 12))
+    about = any(other.has("action", "transaction", "results", "amount.dividend") for other in near)
+    subject = next((other for other in token.backward() if other.has("trading", "action", "transaction")), token)
+    routine = subject.has("trading") or token.skip("of", "article").has("trading", "share", "kind")
+    return (
+        about and not routine and not token.prev.has("qualifier.negated") and not notice.qualified(token, "conditional")
+    )
+
+
+@rule(
+    "stage.cancellation",
+    needs="actions.settled",
+    examples={
+        "Corporate action: Rights issue - Cancellation": "stage=cancellation",
+        "Norda AG: Special Dividend\nThe general meeting has rejected the special dividend.": "stage=cancellation",
+        "Norda AG: Special Dividend\nFor this adjustment all orders are cancelled.": "",
+        "Norda AG: Delisting\nThe stock exchange has agreed to revoke admission of the shares.": "",
+    },
+)
+def cancellation(notice: Notice) -> Iterator[Statement]:
+    """The words and the classifier are two witnesses; one alone needs a person to confirm."""
+    vouches = ("withdrawn", "unadjusted")
+    headed = [token for token in head_lines(notice) if token.has("cancel") and not token.skip("of", "article").has("kind", "trading")]
+    for token in headed:
+        yield Fact(token, token, "stage", ["cancellation"], vouches=(*vouches, "x-scope"))
+    if headed:
+        return
+    cues = {notice.sentence(token): token for token in reversed(notice.find("cancel")) if _cancels(notice, token)}
+    prose = [sentence for sentence in notice.sentences if sentence.zone == "prose" and sentence.is_closed]
+    leaning = {sentence: notice.leanings(sentence)["withdrawn"] for sentence in (*cues, *prose)}
+    both = [token for sentence, token in cues.items() if leaning[sentence] > SURE]
+    one = [token for sentence, token in cues.items() if not sentence.has("action.delisting")]
+    one += [
+        s.first
+        for s in prose
+        if leaning[s] > LIKELY and not s.has("qualifier.conditional", "action.delisting", "fulfilled")
+    ]
+    for token in (both or one)[:1]:
+        sure = both and not notice.facts("published.ratio")
+        doubt = (
+            None if sure else "The text seems to say that the action is withdrawn. Confirm that no adjustment stands."
+        )
+        yield Fact(token, token, "stage", ["cancellation"], doubt=doubt, vouches=vouches, shared=True)
+
+
+def _fixed_close_out(notice: Notice) -> list[Token]:
+    """A close-out is final once its dates or prices are fixed, or its conditions are met."""
+    days = [found.first for field in CLOSE_OUT_FIELDS for found in notice.facts(field)]
+    signs = [t for t in (*days, *notice.find("fulfilled")) if not notice.qualified(t, "conditional", "negated")]
+    return [token for token in signs if not notice.sentence(token).has("time.expected")] if is_close_out(notice) else []
+
+
+def _final(notice: Notice) -> list[Token]:
+    named = [token for token in heading_tokens(notice) if token.has("final")]
+    named += [token for match in notice.match(*FINAL_TITLES) for token in match.tokens if token.has("final")]
+    rows = [row.first for row in notice.ledger.rows if row.cells.get("old") or row.table != "sizes"]
+    # The ratio of a split or a share offer is known from the start, so it takes a result to make it final.
+    ratios = [found.first for found in notice.facts("published.ratio")]
+    results = notice.facts("published.cum_price") or (not is_framed(notice) and not notice.facts("notice_number"))
+    return (
+        named
+        or (ratios if results else [])
+        or ([] if is_framed(notice) and not rows[1:] else rows)
+        or _fixed_close_out(notice)
+    )
+
+
+@rule(
+    "stage.reached",
+    needs="stage.cancellation final_prices dates",
+    examples={
+        "Corporate action: Special dividend - Final Notice": "stage=final",
+        "Norda AG: Takeover\nOpen positions are settled at fair value on 14 June 2027.": "stage=final",
+        "Norda AG: Takeover\nShould it succeed, the options would be settled at fair value.": "stage=announcement",
+        "Norda AG: Special Dividend\nUpdate: it is now EUR 1.20.": "stage=update",
+    },
+)
+def reached(notice: Notice) -> Iterator[Statement]:
+    if notice.facts("stage"):
+        return
+    amended = [token for token in notice.find("amend") if _amends_term(notice, token)]
+    sequels = [item.first for item in notice.items("seen.sequel") if item.value > 1 and item.first.prev.has("opens")]
+    stages = {
+        "final": _final(notice),
+        "update": update_marks(notice) or amended or sequels,
+        "announcement": heading_tokens(notice) or notice.find("action", "announce"),
+    }
+    for stage, tokens in [entry for entry in stages.items() if entry[1]][:1]:
+        yield Fact(tokens[0], tokens[0], "stage", [stage], takes=(), shared=True)
+
+
+def _amends_term(notice: Notice, cue: Token) -> bool:
+    own = [found for field, facts in notice.ledger.facts.items() if field.startswith("terms.") for found in facts]
+    return any(
+        found.first.sentence == cue.sentence and (found.former or cue.has("rise", "fall", "update")) for found in own
+    )
+
+
+@rule(
+    "stage.postponed",
+    needs="stage.reached",
+    examples={"Norda AG: Stock Split\nThe split is postponed.": "doubt postponed"},
+)
+def postponed(notice: Notice) -> Iterator[Statement]:
+    for token in notice.find("deferred")[: notice.value("stage") != "cancellation"]:
+        if not notice.sentence(token).has("date") and not notice.qualified(token, "conditional"):
+            yield Doubt(
+                token, token, "postponed", "effective_date", "The text speaks of a postponement, without a new date."
+            )

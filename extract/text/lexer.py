@@ -1,0 +1,168 @@
+"""Text to tokens, tagged from the vocabulary. Layout survives only in each token's gap and shape."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from sys import intern
+
+import regex
+
+from ..vocabulary import Table, key_of, lexicon
+from .literals import read_literals
+from .tokens import EDGE, Token
+
+TIMEOUT = 20
+ARROW = r"(?:[-=]{1,3}[ ]?>|[→⇒➔\uf0e0\uf0e8])"
+STRIKE = r"\d{1,7}(?:[.,]\d{1,4})?"
+VERSION = r"\s+(?:[vV]?\d\d?|\(\d\d?\))"
+ZONE = r"(?:CES?T|MES?Z|GMT|UTC|Uhr|uur|[ap]\.?m\b)"
+_TOKEN = regex.compile(
+    rf"""
+    (?P<gap>(?:\s++|(?<=\p{{L}})-(?![-=]*[ ]?>)|-(?=\p{{L}}))*+)    # a hyphen at a letter is a gap
+    (?:
+      (?P<word>[a-z]{{2,}}+(?=[ ,\n]))                              # most words, quickly
+    | (?P<skip>(?:Page|Seite|Pagina)\s\d+\s(?:of|von|di|sur|van)\s\d+
+        | (?:https?://|www\.)\S{{0,300}}[^\s.,)>]                  # www.example.com
+        | [\w.]{{1,60}}+@\s?[\w-]{{1,60}}\.[\w.]{{1,30}}\w
+        | [a-z][a-z-]{{2,40}}+\.(?:com|eu|de|ch|fr|nl|be|it)\b)
+    | (?P<word>(?i:[cdjlmns]|qu|jusqu|lorsqu|un|quest|(?:de|a|ne|su|da)ll)'(?=\s?\w)   # l'action, dell'offerta
+        | \p{{L}}{{2,}}+(?![\d\ufffd(':.]))
+    | (?P<skip>(?<!\S)\+\d\d(?:[\s\-()]{{0,3}}\d){{7,11}}           # +49-69-000-0 00 00
+        | \d\d?[:.]\d\d(?::\d\d)?\s?{ZONE} | \d\d?\s?(?:h\s?\d\d|[ap]\.?m|heures|Uhr|uur)\b | (?<=\bore\s)\d\d?[:.]\d\d
+        | \d{{4}}-\d\d-\d\dT[\d:]+Z?)
+    | (?P<strike_row>{STRIKE}{VERSION}\s*{ARROW}\s*{STRIKE}{VERSION}(?!\w|[.,]\d))   # 2100 0 -> 2082 1
+    | (?P<arrow>{ARROW})
+    | (?P<numeric_date>(?:\d{{4}}-\d\d-\d\d|\d\d?\.\s?\d\d?\.\s?\d{{4}}
+        | \d\d?[/-]\d\d?[/-]\d{{4}}|[0-3]\d\.[01]\d\.\d\d)(?!\w|\.\d))
+    | (?P<numeric_month>(?:0[1-9]|1[0-2])/20[0-4]\d(?![\w/]|\.\d))               # 09/2027
+    | (?P<code_list>[A-Z][A-Z0-9]{{1,3}}\d(?:(?:[,/]\d)+|(?:,\ \d){{2,}})(?!\w|[.,]\d))   # ABW1,2,4
+    | (?P<digits>\d+(?:[.,'\u202f]\d+)*+(?:(?![\w\ufffd])|(?<=[.,]\d+)(?=\p{{L}}{{3}}|R-)
+        |(?=(?:p|x|EUR|CHF|USD|GB[PpXx]|st|nd|rd|th|er|º)\b)))
+    | (?P<garbled>\d+[.,][\w\ufffd]*\d[\w\ufffd]*)                  # 1.4Z
+    | (?P<word>(?:EUR|CHF|USD|GB[PpXx])(?=\d+\b)
+        | (?:\p{{L}}\.){{1,3}}\p{{L}}\b\.?                          # S.p.A.
+        | \\?[\p{{L}}\d\ufffd]+(?:\([sn]\)|'s\b)?)                  # share(s), 6SY, \frac
+    | (?P<sign>\S)
+    | (?P<end>\Z)
+    )
+    """,
+    regex.VERBOSE,
+)
+_SUFFIX = regex.compile(r"\([sn]\)$|'s$")
+_GLUED = regex.compile(r"(?P<word>\p{L}\p{Ll}{3,})(?=[A-Z0-9]{3,5}$)|(?P<code>[A-Z0-9]{3,5})(?P<word>\p{Ll}{4,})$")
+_LIGATURES = ("ff", "fi", "fl", "ffi", "ti")
+_UNKNOWN = frozenset({"unknown"})
+
+
+def tokenize(text: str, start: int, end: int, languages: tuple[str, ...] = ()) -> tuple[list[Token], tuple[str, ...]]:
+    """Return the tokens of a part of the text, and its languages."""
+    words = _words(text, start, end)
+    keys = [word.key for word in words]
+    languages = languages or lexicon().languages_of(keys)
+    table = lexicon().table(languages)
+    tokens = _phrases(words, keys, table, text)
+    last = EDGE
+    for token in tokens:
+        token.prev, token.next = last, EDGE
+        if last is not EDGE:
+            last.next = token
+        last = token
+    return read_literals(tokens, text, table, lexicon().languages[languages[0]]), languages
+
+
+@lru_cache(maxsize=20_000)
+def _key(word: str) -> str:
+    key = key_of(_SUFFIX.sub("", word) if len(word) > 2 and word[-1] in ")s" and not word.isalpha() else word)
+    if "\ufffd" in key:  # A ligature that the font does not name
+        return next((k for letters in _LIGATURES if (k := key.replace("\ufffd", letters)) in lexicon().words), key)
+    return key
+
+
+@lru_cache(maxsize=4096)
+def _shape(kind: str, sign: str, capital: bool, gap: str) -> frozenset[str]:
+    place = ("line", "cell") if "\n" in gap else ("cell",) if "\t" in gap else () if gap else ("tight",)
+    return frozenset(filter(None, (kind, sign, "capital" if capital else "", *place)))
+
+
+@lru_cache(maxsize=20_000)
+def joined(tags: frozenset[str], more: frozenset[str]) -> frozenset[str]:
+    """Tokens share their sets of tags, of which a long document has few."""
+    return tags | more
+
+
+def _token(kind: str, word: str, start: int, gap: str) -> Token:
+    shape = _shape(kind, word if kind == "sign" else "", word[0].isupper(), gap[:40])
+    return Token(word, _key(word), start, start + len(word), gap, shape)
+
+
+def _words(text: str, start: int, end: int) -> list[Token]:
+    known = lexicon().words
+    tokens: list[Token] = []
+    for match in _TOKEN.finditer(text, start, end, timeout=TIMEOUT):
+        start, kind = match.end(1), match.lastgroup or ""
+        if not (word := intern(text[start : match.end()])):
+            break
+        token = _token(kind, word, start, match[1] if tokens else "\n")
+        if kind == "code_list":
+            tokens += _listed_codes(token)
+        elif tokens and _continues(tokens[-1], token, known):
+            before = tokens[-1]
+            before.text, before.key, before.end = text[before.start : token.end], before.key + token.key, token.end
+        elif token.key in known or word.islower() or not (glued := _GLUED.match(word)):
+            tokens.append(token)
+        else:
+            tokens += _unglued(token, glued) if key_of(glued["word"]) in known else [token]
+    return tokens
+
+
+def _continues(before: Token, token: Token, known: dict[str, str]) -> bool:
+    """True for the rest of a word that a line end or a narrow cell broke in two."""
+    whole = before.key + token.key
+    if whole not in known or len(whole) <= 3 or not token.text.islower():
+        return False
+    return token.key == "s" or token.gap.startswith("-\n") or not (token.key in known and before.key in known)
+
+
+def _unglued(token: Token, glued: regex.Match[str]) -> list[Token]:
+    """ "sizeT3QJ" and "T4QJadjusted" have lost a space."""
+    cut = len(glued["code"] or glued["word"])
+    return [
+        _token("word", token.text[:cut], token.start, token.gap),
+        _token("word", token.text[cut:], token.start + cut, " "),
+    ]
+
+
+def _listed_codes(token: Token) -> Iterator[Token]:
+    """In "ABW1,2,4" each further digit stands for a code: ABW2, ABW4."""
+    first, *rest = regex.finditer(r"\w+|[,/]", token.text)
+    yield _token("word", first[0], token.start, token.gap)
+    for part in rest:
+        listed = _token("code" if part[0].isdecimal() else "sign", part[0], token.start + part.start(), "")
+        listed.value = first[0][:-1] + part[0]
+        yield listed
+
+
+def _phrases(words: list[Token], keys: list[str], table: Table, text: str) -> list[Token]:
+    """Of overlapping phrases the longest wins. None runs from one cell of a row into the next, or over a blank line."""
+    ends: dict[int, int] = {}
+    inside: set[int] = set()
+    for start, end in lexicon().phrase_spans(keys):
+        free = tuple(keys[start:end]) in table and inside.isdisjoint(range(start, end))
+        if free and not any(map(_parts, words[start + 1 : end])):
+            ends[start] = end
+            inside.update(range(start, end))
+    tokens = []
+    index = 0
+    while index < len(words):
+        token, end = words[index], ends.get(index, index + 1)
+        if end > index + 1:
+            token.end, token.key = words[end - 1].end, " ".join(keys[index:end])
+            token.text = text[token.start : token.end]
+        if concepts := table.get(tuple(keys[index:end]), _UNKNOWN if "word" in token.tags else None):
+            token.tags = joined(token.tags, concepts)
+        tokens.append(token)
+        index = end
+    return tokens
+
+
+def _parts(word: Token) -> bool:
+    return "cell" in word.tags and "capital" in word.tags and ("\t" in word.gap or word.gap.count("\n") > 1)

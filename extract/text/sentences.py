@@ -1,0 +1,158 @@
+"""Tokens to sentences. A heading, a label with its value, and a table's row each count as one."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+from .lexer import joined
+from .tokens import Token
+
+Zone = Literal["head", "title", "prose", "table", "furniture"]
+OPENS = frozenset({"opens"})
+WRAP_WIDTHS = range(24, 181)
+FULL = 0.72
+"""A line that the next word would take past this share of the longest line near it was wrapped, not ended."""
+NEAR_LINES = 4
+LONGEST = 400
+"""Tokens. A longer run is cut, which keeps every rule's work on a sentence bounded."""
+LEADS_ON = ("filler", "per", "and", "article", "of", "link", "on", "basket_of", ",", "(", "+", "=", "/", "&")
+OPENERS = ("starter", "label", "company_word", "results", "update", "unadjusted", "title")
+
+
+@dataclass(eq=False)
+class Sentence:
+    tokens: list[Token]
+    tags: frozenset[str] = frozenset()
+    zone: Zone = "prose"
+    section: Literal["options", "futures"] | None = None
+    """The kind of contract that the heading above it names."""
+
+    def has(self, *tags: str) -> bool:
+        return not self.tags.isdisjoint(tags)
+
+    @property
+    def first(self) -> Token:
+        return self.tokens[0]
+
+    @property
+    def last(self) -> Token:
+        return self.tokens[-1]
+
+    @property
+    def is_closed(self) -> bool:
+        """It ends as a sentence does, and not as a heading."""
+        return self.last.has(".", "!", "?") or (self.last.text[-1] == "." and self.has("announce", "filler"))
+
+
+def split_sentences(tokens: list[Token]) -> list[Sentence]:
+    wrapped = _wrapped(tokens)
+    sentences: list[Sentence] = []
+    for token in tokens:
+        if not sentences or _opens(token, sentences[-1].tokens, wrapped) or len(sentences[-1].tokens) >= LONGEST:
+            sentences.append(Sentence([]))
+            token.tags = joined(token.tags, OPENS)
+        token.sentence = len(sentences) - 1
+        sentences[-1].tokens.append(token)
+    for sentence in sentences:
+        sentence.tags = frozenset().union(*{token.tags for token in sentence.tokens})
+    return sentences
+
+
+def _wrapped(tokens: list[Token]) -> set[Token]:
+    """The tokens that start a line only because the line before was full."""
+    starts = [token for token in tokens if "line" in token.tags]
+    widths = []
+    for first, following in pairwise(starts):
+        # A phrase may itself be broken over a line end.
+        breaks = [t.start + t.text.rfind("\n") + 1 for t in first.through(following.prev) if "\n" in t.text]
+        row = any("\t" in token.gap or token.has("arrow", "strike_row") for token in first.next.through(following.prev))
+        widths.append(0 if row else following.prev.end - max([first.start, *breaks]))
+    found = set()
+    for index, (width, token) in enumerate(zip(widths, starts[1:], strict=True)):
+        longest = max(widths[max(index - NEAR_LINES, 0) : index + NEAR_LINES + 1])
+        next_word = len(token.text.split()[0]) + 1
+        if width and longest in WRAP_WIDTHS and width + next_word > FULL * longest and token.gap.count("\n") == 1:
+            found.add(token)
+    return found
+
+
+def _opens(token: Token, current: list[Token], wrapped: set[Token]) -> bool:
+    before = token.prev
+    if before.has(".", "!", "?"):
+        return _after_stop(token, current)
+    if token.has("bullet") or _is_dash_bullet(token):
+        return not before.has("bullet")
+    if token.has("line"):
+        return _after_line_end(token, current, wrapped=token in wrapped)
+    return token.has("capital") and _within_line(token, current)
+
+
+def _is_dash_bullet(dash: Token) -> bool:
+    if not (dash.has("-") and (dash.next.has("capital") or (dash.has("line") and dash.next.gap == " "))):
+        return False
+    return dash.has("line") or dash.prev.has(":") or (dash.next.has("starter", "new", "label") and _runs_on(dash))
+
+
+def _after_stop(token: Token, current: list[Token]) -> bool:
+    word = token.prev.prev
+    if token.text[0].islower():
+        return token.has("line") and not word.has("abbreviation", "legal_form")
+    if word.has("whole") and len(current) == 2:
+        return False  # "1. Exercises"
+    if token.has("figure") and token.next.has("capital") and token.has("line"):
+        return True
+    if word.has("abbreviation") or (len(word.text) == 1 and word.has("capital")):
+        return token.has("capital") and token.has("starter", "company_word", "label")
+    if token.has("sign") and not token.has("line", "-", "bullet"):
+        return token.has("(") and token.next.has("capital")
+    return not token.has("tight") or (token.has("capital") and len(word.text) > 1)
+
+
+def _after_line_end(token: Token, current: list[Token], *, wrapped: bool) -> bool:
+    before = token.prev
+    opener = token.has("capital") and token.has(*OPENERS)
+    if (
+        token.has(":", ",", ")", ".")
+        or (token.has("(") and token.next.has("code", "label.isin"))
+        or (len(current) == 1 and before.has("bullet", "-", "article"))
+    ):
+        return False
+    if before.has(":"):
+        return opener and token.has("label")
+    if any("\t" in other.gap for other in current[1:]) and not token.text[0].islower():
+        return True
+    if token.text[0].islower():
+        return not wrapped and before.has("figure", "strike_row", "code", "date") and token.has("new", "old", "size")
+    if before.has(*LEADS_ON) and not before.has("capital", "code"):
+        return False
+    if not wrapped or _ends_title(token, current):
+        return True
+    return (opener and not token.has("label.isin", "code")) or (token.next.has(":", "=") and not token.has("date"))
+
+
+def _within_line(token: Token, current: list[Token]) -> bool:
+    """In flattened text a label, a heading or a new subject shows where a line once ended."""
+    before = token.prev
+    if token.has("company_word"):
+        return not before.has(":")
+    if before.text[-1] == "." and token.has("starter") and not token.has("cell", "legal_form"):
+        return True  # "... Example S.A. The shares ..."
+    if token.has("cell") or before.has(*LEADS_ON, ":", "-", "new", "old") or before.text.islower():
+        return False
+    if token.has("label") and not token.has("action", "kind", "contract"):
+        return token.next.has(":") or token.has("label.action", "label.other") or before.has("action", "final")
+    return _ends_title(token, current) and _runs_on(token)
+
+
+def _ends_title(token: Token, current: list[Token]) -> bool:
+    titled = token.prev.has("action", "final") and token.prev.has("capital") and any(t.has(":") for t in current)
+    return titled and not token.has("action", "modifier", "results", "final", "update", "sign")
+
+
+def _runs_on(token: Token) -> bool:
+    """The rest of the line is prose."""
+    lower = 0
+    while not token.next.has("line") and lower < 3:
+        token = token.next
+        lower += token.text.islower() and not token.has("name_link")
+    return lower == 3
