@@ -19,6 +19,7 @@ METHODS = {
 }
 TOPICS = {
     "orders": "Orders",
+    "block_trades": "Block trades",
     "flex": "Flex positions",
     "new_contracts": "New series and contracts",
     "exercise": "Exercise",
@@ -135,8 +136,13 @@ def event_facts(event: Event) -> list[tuple[str, str]]:
             ("Issue date", event.issue_date),
             ("Last cum day", event.last_cum_date),
             ("Effective date", event.effective_date),
+            ("Last trading day", event.last_trading_date),
+            ("Settlement date", event.settlement_date),
+            ("Value date", event.value_date),
             ("Page dated", None if event.effective_date else event.page_date),
             ("Method", METHODS.get(event.method or "")),
+            ("Closing price on", event.price_venue),
+            ("Rulebook sections", ", ".join(event.rulebook_sections)),
         ]
     )
 
@@ -262,6 +268,19 @@ def check_section(check: Check) -> Section:
     )
 
 
+def final_prices_section(event: Event) -> Section:
+    rows = [(row.product, row.expiry, row.call_put, row.strike, row.price) for row in event.published.final_prices]
+    columns = ("Product", "Expiry", "C/P", "Strike", "Final settlement price")
+    return Section("The exchange's final settlement prices", table=table(columns, rows))
+
+
+def arrangement_sections(event: Event) -> Iterator[Section]:
+    for kind in (None, "options", "futures"):
+        own = [entry for entry in event.arrangements if entry.applies_to == kind]
+        facts = [(label, " ".join(e.text for e in own if e.topic == topic)) for topic, label in TOPICS.items()]
+        yield Section(f"Arrangements{f' for {kind}' if kind else ''}, in the notice's words", facts=_facts(facts))
+
+
 def filled(sections: Sequence[Section]) -> list[Section]:
     return [section for section in sections if section.paragraphs or section.facts or section.workings or section.table]
 
@@ -271,10 +290,6 @@ def report_view(report: Report) -> View:
     waits = [f"This summary waits for {need.description}." for need in adjustment.missing]
     if event.formula and adjustment.missing:
         waits.append(f"The ratio will then be {event.formula}.")
-    arrangements = [
-        (label, " ".join(entry.text for entry in event.arrangements if entry.topic == topic))
-        for topic, label in TOPICS.items()
-    ]
     record = [("Source", f"{source.name} (SHA-256 {source.sha256[:12]})") for source in report.sources]
     record += [("Set by hand", ", ".join(report.corrected))]
     if approval:
@@ -287,10 +302,12 @@ def report_view(report: Report) -> View:
         Section("Figures outstanding", waits, alert=True),
         Section(points, [finding.message for finding in report.findings], alert=not approval),
         terms_section(event),
+        Section("Conditions that still stand, in the notice's words", list(event.conditions)),
         products_section(event),
         *adjustment_sections(adjustment),
+        final_prices_section(event),
         check_section(report.check),
-        Section("Arrangements, in the notice's words", facts=_facts(arrangements)),
+        *arrangement_sections(event),
         Section("Record", facts=_facts(record)),
     ]
     exchange = exchange_title(event.exchange) or "the exchange"
