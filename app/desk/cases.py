@@ -26,7 +26,7 @@ from ...model import (
     Series,
 )
 from .fields import changed_event, flatten, text_of
-from .merging import Merged, StoredNotice, in_order, merge
+from .merging import WORDING, Merged, StoredNotice, in_order, merge
 from .pricing import priced
 from .relations import Neighbour, disagreements, neighbours
 from .store import NotFoundError, Store
@@ -193,16 +193,7 @@ def _calculated(
 
 def _digest(event: Event, adjustment: Adjustment, findings: tuple[Finding, ...]) -> str:
     """What an approval vouches for: every figure and every doubt, but not the wording or the notices' own dates."""
-    wording = {
-        "arrangements",
-        "references",
-        "notice_number",
-        "issue_date",
-        "page_date",
-        "stage",
-        "formula",
-        "basket_formula",
-    }
+    wording = {*WORDING, "references", "notice_number", "issue_date", "page_date", "stage"}
     results = {
         "workings": True,
         "rules": True,

@@ -20,6 +20,8 @@ ROW_KEYS = {
     "equalisations": ("product", "expiry", "strike", "call_put"),
     "final_prices": ("product", "expiry", "strike", "call_put"),
 }
+WORDING = ("arrangements", "conditions", "rulebook_sections", "price_venue", "formula", "basket_formula")
+"""The fields that quote the notice. No figure follows from them."""
 # Two notices of one day and stage may differ in these without contradicting each other.
 DESCRIPTIVE = (
     "company",
@@ -27,6 +29,9 @@ DESCRIPTIVE = (
     "references",
     "page_date",
     "arrangements",
+    "conditions",
+    "rulebook_sections",
+    "price_venue",
     "published.s",
     "published.equal",
     "terms.other_name",
@@ -73,9 +78,7 @@ class Merged:
 
 def fingerprint(event: Event) -> str:
     """The same for one notice as PDF and as text."""
-    content = event.model_dump_json(
-        exclude={"arrangements", "formula", "basket_formula", "standard_size"}, exclude_defaults=True
-    )
+    content = event.model_dump_json(exclude={*WORDING, "standard_size"}, exclude_defaults=True)
     return hashlib.sha256(re.sub(r"\s", "", content).casefold().encode()).hexdigest()
 
 
@@ -166,6 +169,9 @@ def _combine(old: Event, new: Event, notice: StoredNotice) -> tuple[Event, dict[
         values["formula"] = None  # It may hold the replaced amounts.
     numbers = dict.fromkeys((*old.references, old.notice_number, *new.references))
     values["references"] = tuple(n for n in numbers if n and n != (new.notice_number or old.notice_number))
+    if new.stage in ("final", "cancellation"):
+        values["conditions"] = new.conditions  # The earlier ones are met, or matter no more.
+    values["decimals"] = old.decimals.model_copy(update=_known(new.decimals))
     values["terms"] = _terms(old.terms, new.terms)
     values["products"] = _products(old.products, new.products)
     values["published"] = _published(old.published, new.published, places)

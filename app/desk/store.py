@@ -76,6 +76,10 @@ MIGRATIONS = [
     CREATE TRIGGER history_is_not_deleted BEFORE DELETE ON history
         BEGIN SELECT RAISE(ABORT, 'the history is append-only'); END;
     """,
+    # Format 2: events have further fields, which an exdate of format 1 would refuse.
+    """
+    UPDATE actions SET report_due = 1;
+    """,
 ]
 
 
@@ -181,12 +185,17 @@ class Store:
                     raise
                 time.sleep(0.1)
         with self.transaction():
-            for script in MIGRATIONS[self._version() :]:
+            version = self._version()
+            for script in MIGRATIONS[version:]:
                 statement = ""
                 for line in script.splitlines(keepends=True):
                     if sqlite3.complete_statement(statement := statement + line):
                         self._db.execute(statement)
                         statement = ""
+            if 0 < version < len(MIGRATIONS):
+                from .upgrading import derive_anew  # It stands on this module.
+
+                derive_anew(self)
             self._db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
             self._db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...model import BasketPart, Event, Evidence, Finding, Inputs, Product, Terms
-from ...render.view import spoken
 from ...model.event import Decimals
+from ...render.view import spoken
 from ..desk.cases import Case
 from ..desk.fields import choices_of, flatten, is_input, text_of
 

@@ -1,0 +1,40 @@
+"""After a migration, derive each action anew, in such a way that the upgrade withdraws no decision."""
+
+from ...model import Event
+from .cases import Correction, load_case, save_state, state_of
+from .fields import differences, text_of
+from .refreshing import refresh
+from .store import Store
+
+
+def derive_anew(store: Store) -> None:
+    """Decisions are carried over first, since refreshing one action refreshes its neighbours."""
+    rows = store.all("SELECT id, status, event FROM actions WHERE merged_into IS NULL AND event NOT NULL")
+    for action, status, event in rows:
+        if status in ("approved", "rejected"):
+            _keep_last_cum_day(store, action, Event.model_validate_json(event))
+    for action, status, event in rows:
+        if status in ("approved", "rejected"):
+            _carry_decision(store, action, Event.model_validate_json(event))
+    for action, *_ in rows:
+        refresh(store, action, spread=False)
+
+
+def _keep_last_cum_day(store: Store, action: int, decided: Event) -> None:
+    """Newer calendars may give another day, and with it another close than the one that was signed."""
+    case = load_case(store, action)
+    if decided.last_cum_date and case.report.event.last_cum_date != decided.last_cum_date:
+        read_as = text_of(case.merged.event.last_cum_date)
+        kept = Correction(field="last_cum_date", value=str(decided.last_cum_date), read_as=read_as, made_on=action)
+        save_state(store, action, case.state.model_copy(update={"corrections": (*case.state.corrections, kept)}))
+
+
+def _carry_decision(store: Store, action: int, decided: Event) -> None:
+    case, state = load_case(store, action), state_of(store, action)
+    if state.decision is None or state.decision.digest == case.digest:
+        return
+    decision = state.decision.model_copy(update={"digest": case.digest})
+    save_state(store, action, state.model_copy(update={"decision": decision}))
+    why = "this release derives a figure or a finding differently; the decision stands, and so does its report"
+    for field, old, new in differences(decided, case.report.event) or [(None, None, None)]:
+        store.record(action, "exdate", "upgraded", field, old, new, why)
