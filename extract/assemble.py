@@ -119,7 +119,11 @@ def _gaps_in_head(notice: Notice, resolved: Resolved) -> Iterator[Finding]:
     if not (is_framed(notice) and any(token.has("opens") for token in notice.find("label.issue_date"))):
         return
     wanted = {"products": "product code", "isin": "ISIN", "issue_date": "issue date"}
-    if not notice.find("label.effective_date") and values.get("method") not in ("ratio", "basket", *CLOSE_OUTS) and values.get("stage") != "cancellation":
+    if (
+        not notice.find("label.effective_date")
+        and values.get("method") not in ("ratio", "basket", *CLOSE_OUTS)
+        and values.get("stage") != "cancellation"
+    ):
         wanted["effective_date"] = "effective date"
     for field, what in wanted.items():
         if not values.get(field):

@@ -46,7 +46,12 @@ def why_no_notice(notice: Notice) -> str | None:
 
 
 def _has_head(notice: Notice) -> bool:
-    return is_framed(notice) and any(token.has("opens") for token in notice.find("label.company", "label.issue_date"))
+    headline = [notice.sentence(token) for token in heading_tokens(notice)[:1]]
+    if not is_framed(notice) or any(
+        sentence.has("off_topic") and not sentence.has("legal_form") for sentence in headline
+    ):
+        return False
+    return any(token.has("opens") for token in notice.find("label.company", "label.issue_date"))
 
 
 def _has_terms(notice: Notice) -> bool:
@@ -60,7 +65,9 @@ def _other_topic(notice: Notice) -> str | None:
     # A site's menu names indices and fees on every page.
     title = [sentence for sentence in title if sentence.zone != "furniture" or sentence.has(":")]
     topics = [token for sentence in title for token in sentence.tokens if token.has("off_topic")]
-    if any(token.has("legal_form") for token in heading_tokens(notice)) and not set(topics) & set(heading_tokens(notice)):
+    if any(token.has("legal_form") for token in heading_tokens(notice)) and not set(topics) & set(
+        heading_tokens(notice)
+    ):
         return None
     # The exchange ends several of its own products: "Delisting of three options".
     topics += [

@@ -31,7 +31,10 @@ CAPTIONS = LITERALS | {
     *("article", "and", "of", "on", "link", "per_share", "per_new_share", "share", "currency", "open_interest", "fx"),
     *("modifier", "redesignation", "reference", "call", "put", "time", "abbreviation", "basket", "topic", "not_code"),
     *(
-        "before", "after", "city", "count_old",
+        "before",
+        "after",
+        "city",
+        "count_old",
         "count_new",
         "count_after",
         "ratio_of",
@@ -46,6 +49,7 @@ PARSED = (
     *("sign", "announce", "company_word", "legal_form", "action", "amount", "filler", "article", "of", "on", "and"),
     *("in_addition", "per", "per_share", "per_new_share", "share", "new", "old", "count", "ratio_of", "label", "is"),
 )
+LEADS_TO = ("sign", "article", "action", "filler", "caption", "of", "and", "results", "house_style")
 ON_CONTRACTS = ("size", "strike", "contract", "kind", "open_interest")
 NEVER_PLAIN = ("qualifier", "amend", "share_class", "by", "from", "?")
 _ON_TERMS = "action amount qualifier count money date kind contract share size strike ratio cancel amend only close"
@@ -75,7 +79,7 @@ class _Accountant:
         void = event.stage == "cancellation" or event.method == "none"
         self.understood = ("unadjusted",) * void
         if event.stage == "cancellation":  # Nothing is adjusted, so no term or method can be wrong.
-            self.understood = ("withdrawn", "unadjusted", "x-terms", "x-method")
+            self.understood = ("withdrawn", "unadjusted", "x-terms", "x-method", "x-scope")
         closes_out = event.method in CLOSE_OUTS or {*OFFERS, "delisting"}.intersection(event.actions)
         own = {event.method, "closeout" if closes_out else None}
         self.other_methods = (
@@ -119,6 +123,8 @@ class _Accountant:
 
     def _is_parsed(self, sentence: Sentence, statements: list[Statement]) -> bool:
         """Rules read terms from it, and each of its words is one that they go by."""
+        if sentence.has("action") and sentence.has("results") and sentence.has("house_style"):  # The usual lead-in.
+            return all(token.has(*LEADS_TO) and not token.has(*NEVER_PLAIN) for token in sentence.tokens)
         if not any(isinstance(s, Fact) and s.field.startswith(("terms.", "effective", "last_")) for s in statements):
             return False
         return all(
@@ -138,7 +144,9 @@ class _Accountant:
 
     def _announces(self, sentence: Sentence) -> bool:
         named = {token.subtag("action") for token in sentence.tokens} - {None}
-        plain = not sentence.has("money", "count", "cancel", "deferred", "qualifier.negated", "unchanged", "amend", "in_addition")
+        plain = not sentence.has(
+            "money", "count", "cancel", "deferred", "qualifier.negated", "unchanged", "amend", "in_addition"
+        )
         return named == {"demerger"} and "demerger" in self.actions and plain and not sentence.has(*ON_CONTRACTS)
 
     def _bearing(self, sentence: Sentence, statements: list[Statement], leanings: Leanings) -> str | None:
@@ -158,7 +166,7 @@ class _Accountant:
             *["remark"] * (sentence.has("kind", "size", "strike", "ratio") and not statements),
         ]
         bearing = leanings.towards(*unknown) + MISPLACED * leanings.towards(*misplaced)
-        if _doubt(bearing, min(leanings.unfamiliar, 2) if announces else leanings.unfamiliar) > MOST_DOUBT:
+        if unknown and _doubt(bearing, min(leanings.unfamiliar, 2) if announces else leanings.unfamiliar) > MOST_DOUBT:
             return MEANS[max(unknown, key=leanings.__getitem__)]
         # All methods speak of strikes and prices; only a factor shows the ratio method.
         others = [

@@ -35,7 +35,9 @@ def _known(notice: Notice, values: dict[str, Any]) -> set[Any]:
 def unexplained(notice: Notice, values: dict[str, Any]) -> Iterator[tuple[Token, str]]:
     """Each such token, with what it looks like."""
     known = _known(notice, values)
-    for token in notice.free("money", "date", "count", "isin", "garbled", "arrow", "code", "strike_row", "month", "expiry_month"):
+    for token in notice.free(
+        "money", "date", "count", "isin", "garbled", "arrow", "code", "strike_row", "month", "expiry_month"
+    ):
         sentence = notice.sentence(token)
         repeats = token.value in known and token.has("isin", "code", "figure") and not token.has("whole")
         if not repeats and sentence.zone != "furniture" and (what := _looks_like(notice, token, sentence)):
@@ -80,7 +82,12 @@ def _may_count_shares(notice: Notice, token: Token, sentence: Sentence) -> bool:
         return False  # What one contract on a basket delivers
     # Where a share action is announced and no ratio was read, any number but a year may be part of it.
     unread = not notice.facts("terms.shares") and any(token.has(*SHARE_CUES) for token in notice.find("action"))
-    if unread and sentence.has("share") and sentence.has("per", "into") and not sentence.has("size", "contract", "kind"):
+    if (
+        unread
+        and sentence.has("share")
+        and sentence.has("per", "into")
+        and not sentence.has("size", "contract", "kind")
+    ):
         return len(token.text) != 4
     if (
         sentence.has("announce")

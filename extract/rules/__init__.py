@@ -15,9 +15,9 @@ from . import (
     method,
     origin,
     prices,
-    proven_rows,
     product_tables,
     products,
+    proven_rows,
     results,
     rounding,
     shares,
@@ -25,7 +25,20 @@ from . import (
 )
 
 FAMILIES = (
-    *(origin, heading, company, dates, product_tables, formula, prices, rounding, final_prices, results, proven_rows, basket),
+    *(
+        origin,
+        heading,
+        company,
+        dates,
+        product_tables,
+        formula,
+        prices,
+        rounding,
+        final_prices,
+        results,
+        proven_rows,
+        basket,
+    ),
     *(amounts, shares, products, actions, stage, method, identity, arrangements),
 )
 RULES = tuple(value for family in FAMILIES for value in vars(family).values() if isinstance(value, Rule))

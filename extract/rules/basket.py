@@ -151,4 +151,4 @@ def parts(notice: Notice) -> Iterator[Statement]:
             for p in priced
         ]
         formula = reduce(lambda left, right: Formula(op="+", left=left, right=right), terms)
-        yield Fact(priced[0].first, priced[-1].last, "basket_formula", [formula], shared=True)
+        yield Fact(priced[0].first, priced[-1].last, "basket_formula", [formula], shared=True, vouches=("unadjusted",))

@@ -68,7 +68,9 @@ def issue(notice: Notice) -> Iterator[Statement]:
 def _dates_the_head(notice: Notice, day: Token) -> bool:
     """In a numbered notice, "Frankfurt, 6 July 2027" or the date after the number is the day of issue."""
     sentence = notice.sentence(day)
-    on_page = any(token.start < day.start for token in notice.find("page_title")) or (day.has("line") and sentence.zone == "furniture" and notice.facts("notice_number")[0].first.start > day.start)
+    on_page = any(token.start < day.start for token in notice.find("page_title")) or (
+        day.has("line") and sentence.zone == "furniture" and notice.facts("notice_number")[0].first.start > day.start
+    )
     return not (on_page or sentence.is_closed or sentence.has(*CUES[1:], "when.effective_date", "reference"))
 
 

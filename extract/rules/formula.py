@@ -94,7 +94,11 @@ class _Parser:
             return Formula(op="/", left=self.operand(depth + 1), right=self.operand(depth + 1))
         if token.has("money", "figure"):
             return Formula(value=in_currency(token.value, token.currency, self.currency))
-        if token.has("article", "venue", "city", "unknown") and self.token.has("close", *NAMES) and token.text not in self.known:
+        if (
+            token.has("article", "venue", "city", "unknown")
+            and self.token.has("close", *NAMES)
+            and token.text not in self.known
+        ):
             return self.operand(depth)
         if (name := _name_of(token)) in self.known:
             self.steps += len(str(self.known[name])) // 4

@@ -1,6 +1,7 @@
 """The share's ISIN, its new ISIN and name, and the ISINs of other shares."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from ...model import OFFERS
 from ..notice import Notice
@@ -40,12 +41,17 @@ def _owner(notice: Notice, isin: Token) -> str | None:
     end = isin.skip_back("label.isin", "share", "is", "ordinary", "new", "unchanged", ":", "(", "-", ",")
     run = name_before(end) if end.sentence == isin.sentence else []
     run = run if any(token.has("unknown", "legal_form") for token in run) else []
+    if (
+        run and (company := notice.value("company")) and notice.name(run).endswith(f" of {company}")
+    ):  # "The Board of ..."
+        return company
     return notice.name(proper(run) or run) if run else None
 
 
 def _unowned(notice: Notice, isin: Token) -> Iterator[Statement]:
     before = list(isin.backward())
-    renewed = any(token.has("new", "label.new_isin") for token in (*before, *isin.onward()))
+    after = (token for token in islice(isin.onward(), 5) if not token.next.has("share"))
+    renewed = any(token.has("new", "label.new_isin") for token in (*before, *after))
     if renewed and notice.sentence(isin).has("label.isin", "column", "action.isin_change", "label.new_isin"):
         yield fact(
             "terms.other_isin" if "demerger" in settled(notice) else "terms.new_isin",
@@ -63,6 +69,10 @@ def _unowned(notice: Notice, isin: Token) -> Iterator[Statement]:
         "ISIN: DE000BRH2L06": "isin=DE000BRH2L06",
         "The ISIN changes from DE000BRH2L06 to DE000SLUMN16.": "isin=DE000BRH2L06 | terms.new_isin=DE000SLUMN16",
         "Norda: Stock Split\nLe nouveau code ISIN sera DE000SLUMN16.": "terms.new_isin=DE000SLUMN16",
+        "The ISIN, DE000BRH2L06, is retained, and trading starts on the new basis.": "isin=DE000BRH2L06",
+        "Norda AG: Rights Issue\nThe Board of Norda AG (ISIN DE000BRH2L06) will issue new shares.": (
+            "seen.isin+=Norda AG"
+        ),
         "ISIN of Luma AG shares: DE000LVNTA18": "seen.isin+=Luma AG",
     },
 )

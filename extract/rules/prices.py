@@ -18,7 +18,10 @@ RATIO = Pattern(
     "@ratio|ratio_letter per|kind|product|'('* codes:code|'/'|','* is|filler|ratio_letter|':'|'='|'('|')'* value:any"
 )
 RATIO_IN_PROSE = Pattern("@ratio !figure&!money&!size&!strike~10 is|filler|':'|'=' value:figure&!whole")
-_STRUCTURE = "ratio close size settlement strike symbol label.other label.effective_date label.isin results arrow strike_row bullet money minus ';' '=' '/'"
+_STRUCTURE = (
+    "ratio close size settlement strike symbol label.other label.effective_date label.isin results arrow strike_row "
+    "bullet money minus ';' '=' '/'"
+)
 _OF_CLOSE = "&".join(f"!{tag}" for tag in _STRUCTURE.split())
 CLOSES = (
     Pattern(f"@close between:{_OF_CLOSE}~18 price:money"),

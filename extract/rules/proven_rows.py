@@ -17,7 +17,9 @@ def _follows(exact: Decimal, published: Decimal) -> bool:
     """The published figure is the exact one, rounded at its last place that is no padding."""
     places = max(-int(published.normalize().as_tuple().exponent), 0)
     places = max(places, min(2, -int(published.as_tuple().exponent)))
-    return abs(exact - published) <= Decimal("0.5").scaleb(-places) or (published == exact.quantize(1) and published >= 5)
+    return abs(exact - published) <= Decimal("0.5").scaleb(-places) or (
+        published == exact.quantize(1) and published >= 5
+    )
 
 
 def _linked(old: Token, new: Token, ratio: Decimal) -> tuple[str, Decimal, Decimal] | None:
@@ -66,7 +68,9 @@ def _in_two_lines(figures: list[Token]) -> Iterator[tuple[Token, Token]]:
         "Ratio: 0.95\nSettlement prices\nMarch 2027: so far 12.7570, adjusted 12.1192": (
             "settlements: 12.7570 12.1192 2027-03"
         ),
-        "Ratio: 0.90909091\nCurrent\t120.00\t130.00\t150.00\nAdjusted\t109.09\t118.18\t136.36": "strikes: 130.00 118.18",
+        "Ratio: 0.90909091\nCurrent\t120.00\t130.00\t150.00\nAdjusted\t109.09\t118.18\t136.36": (
+            "strikes: 130.00 118.18"
+        ),
         "Ratio: 0.95329528\n80.00 / 76.62": "",
     },
 )

@@ -105,7 +105,8 @@ def _is_count(notice: Notice, token: Token) -> bool:
         )
     article = token.has("indefinite") and not token.prev.has("money") and (token.text.islower() or token.has("opens"))
     return article and (
-        token.next.has("share", "new", "additional", "old", "action.bonus_issue") or (token.next.has("capital") and counts_shares(token))
+        token.next.has("share", "new", "additional", "old", "action.bonus_issue")
+        or (token.next.has("capital") and counts_shares(token))
     )
 
 

@@ -54,7 +54,11 @@ def _cancels(notice: Notice, token: Token) -> bool:
 def cancellation(notice: Notice) -> Iterator[Statement]:
     """The words and the classifier are two witnesses; one alone needs a person to confirm."""
     vouches = ("withdrawn", "unadjusted")
-    headed = [token for token in head_lines(notice) if token.has("cancel") and not token.skip("of", "article").has("kind", "trading")]
+    headed = [
+        token
+        for token in head_lines(notice)
+        if token.has("cancel") and not token.skip("of", "article").has("kind", "trading")
+    ]
     for token in headed:
         yield Fact(token, token, "stage", ["cancellation"], vouches=(*vouches, "x-scope"))
     if headed:
@@ -64,6 +68,8 @@ def cancellation(notice: Notice) -> Iterator[Statement]:
     leaning = {sentence: notice.leanings(sentence)["withdrawn"] for sentence in (*cues, *prose)}
     both = [token for sentence, token in cues.items() if leaning[sentence] > SURE]
     one = [token for sentence, token in cues.items() if not sentence.has("action.delisting")]
+    if not both and one[1:]:  # Two sentences say it, and one in a whole phrase such as "will not be executed".
+        both = [token for token in one if len(token.key.split()) > 2]
     one += [
         s.first
         for s in prose

@@ -71,9 +71,14 @@ def _shows_furniture(sentence: Sentence) -> bool:
     return mailed or sentence.has("furniture", "skip", ">")
 
 
+def _opens(sentence: Sentence) -> bool:
+    """A letterhead may mention "a notice"; a title or a label begins with a capital."""
+    return any(t.has(*OPENING) and (t.has("capital", "action") or t is sentence.first) for t in sentence.tokens)
+
+
 def _mark_furniture(sentences: list[Sentence]) -> None:
     """Furniture comes in blocks of fragments: before the notice begins, or around a line that shows what it is."""
-    start = next((index for index, sentence in enumerate(sentences) if sentence.has(*OPENING)), 0)
+    start = next((index for index, sentence in enumerate(sentences) if _opens(sentence)), 0)
     block: list[Sentence] = []
     for index, sentence in enumerate((*sentences, None)):
         if sentence and _may_be_furniture(sentence) and (index < start or _is_fragment(sentence)):
@@ -83,8 +88,9 @@ def _mark_furniture(sentences: list[Sentence]) -> None:
             for member in block:
                 member.zone = "furniture"
         block = []
-    for sentence in sentences:
-        if sentence.has(">") and not (sentence.is_closed or sentence.has("figure", "money")):
+    for index, sentence in enumerate(sentences):
+        path = sentence.has(">") and not (sentence.is_closed or sentence.has("figure", "money"))
+        if path or (index < start and sentence.has("furniture") and not sentence.has(*CONTENT)):
             sentence.zone = "furniture"
 
 

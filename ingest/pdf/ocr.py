@@ -14,7 +14,7 @@ from PIL import Image
 from ...model import ExdateError
 from .page import Page, Word
 
-LANGUAGES = ("eng", "deu", "ita")
+LANGUAGES = ("eng", "deu", "fra", "nld", "ita")
 POINTS_ACROSS = 595
 SURE, SPECK = 60, 50
 """Confidences, in percent: of a page that stands upright, and of a single character that is no dirt."""

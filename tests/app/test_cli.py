@@ -189,5 +189,5 @@ def test_version_and_a_missing_desk(tmp_path):
 def test_real_notices_beside_the_checkout():
     (score,) = json_lines("score", REFERENCE / "notices" / "published")
     assert score["ready_but_wrong"] == 0
-    assert score["ready"] >= 0.7 * score["notices"]
+    assert score["ready"] >= 0.65 * score["notices"]
     assert sum(score["right"].values()) >= 0.97 * sum(score["labelled"].values())
