@@ -125,7 +125,7 @@ def _after_line_end(token: Token, current: list[Token], *, wrapped: bool) -> boo
         return not wrapped and before.has("figure", "strike_row", "code", "date") and token.has("new", "old", "size")
     if before.has(*LEADS_ON) and not before.has("capital", "code"):
         return False
-    if not wrapped or _ends_title(token, current) or (token.text.isupper() and token.next.has("abbreviation")):
+    if not wrapped or _ends_title(token, current) or (token.has("numbered") and token.has("capital")):
         return True  # The last is a numbered heading: "AVVISO n. 12"
     return (opener and not token.has("label.isin", "code")) or (token.next.has(":", "=") and not token.has("date"))
 
