@@ -2,14 +2,15 @@
 
 import hashlib
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime
+from decimal import Decimal
 from typing import IO
 
 from ...model import Event, ExdateError
-from ...render import sheets
-from ...render.seev import seev_message
-from .cases import load_case
+from ...render import seev, sheets
+from .cases import Case, load_case
+from .queries import FAMILY
 from .store import Store
 
 FORMATS = {
@@ -75,23 +76,98 @@ def _calendar(store: Store, actions: list[int], stream: IO[bytes]) -> None:
 
 
 def seev_messages(store: Store, actions: list[int]) -> Iterator[tuple[str, bytes]]:
-    """Yield each action's messages. One that was exported never changes: what changed since is a replacement.
+    """Yield the messages of each action, after those of the actions that were linked into it.
 
-    An action's first export has a message for each of its notices.
+    A message that was exported never changes: what changed since is a replacement or a cancellation.
     """
+    done: set[int] = set()
     for action in actions:
         with store.transaction():
             case = load_case(store, action)
-            report = case.report
-            sent: list[bytes] = store.column("SELECT xml FROM messages WHERE action = ? ORDER BY sequence", report.id)
-            count = len(sent)
-            for _, _, event in () if sent else case.merged.steps[:-1]:
-                sent.append(seev_message(report.id, len(sent) + 1, event, event.published.ratio, [], confirmed=False))
-            notes = [f"Status: {report.status}", *(f"Open point: {finding.message}" for finding in report.findings)]
-            current = (report.event, report.adjustment.ratio, notes)
-            if not sent or sent[-1] != seev_message(report.id, len(sent), *current, confirmed=bool(report.approval)):
-                sent.append(seev_message(report.id, len(sent) + 1, *current, confirmed=bool(report.approval)))
-            for sequence in range(count, len(sent)):
-                store.run("INSERT INTO messages VALUES (?, ?, ?)", report.id, sequence + 1, sent[sequence])
-        for sequence, xml in enumerate(sent, 1):
-            yield f"EXDATE-{report.id}-{sequence}.xml", xml
+            if case.report.id in done:
+                continue
+            done.add(case.report.id)
+            own = _Outbox(store, case.report.id)
+            others = store.column(f"{FAMILY} SELECT id FROM family WHERE id != ? ORDER BY id", own.action, own.action)
+            linked = [_Outbox(store, other) for other in others]
+            _bring_up_to_date(own, case)
+            for outbox in linked:
+                outbox.retract(f"Linked into action {own.action}, whose messages are EXDATE-{own.action}.")
+        for outbox in (*linked, own):
+            for sequence, xml in enumerate(outbox.sent, 1):
+                yield f"{outbox.message_id(sequence)}.xml", xml
+
+
+class _Outbox:
+    """The messages of one action, which are all that its receiver knows of it."""
+
+    def __init__(self, store: Store, action: int) -> None:
+        self.store, self.action = store, action
+        self.sent: list[bytes] = store.column("SELECT xml FROM messages WHERE action = ? ORDER BY sequence", action)
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.sent) and not seev.is_cancellation(self.sent[-1])
+
+    @property
+    def event_id(self) -> str:
+        """A receiver closes a cancelled event for good, so each revival has an id of its own."""
+        revivals = sum(map(seev.is_cancellation, self.sent))
+        return f"EXDATE-{self.action}-R{revivals}" if revivals else f"EXDATE-{self.action}"
+
+    def message_id(self, sequence: int) -> str:
+        return f"EXDATE-{self.action}-{sequence}"
+
+    def add(self, xml: bytes) -> None:
+        self.sent.append(xml)
+        self.store.run("INSERT INTO messages VALUES (?, ?, ?)", self.action, len(self.sent), xml)
+
+    def notify(self, event: Event, ratio: Decimal | None, notes: Sequence[str], *, confirmed: bool) -> None:
+        """Add a notification, unless the last one says the same."""
+        if cancelled := [seev.subject_in(xml).event_id for xml in self.sent if seev.is_cancellation(xml)]:
+            notes = [*notes, f"Takes the place of the cancelled event {cancelled[-1]}."]
+
+        def message(sequence: int) -> bytes:
+            follows_one = sequence > 1 and not seev.is_cancellation(self.sent[sequence - 2])
+            replaces = self.message_id(sequence - 1) if follows_one else None
+            return seev.notification(
+                self.message_id(sequence), replaces, self.event_id, event, ratio, notes, confirmed=confirmed
+            )
+
+        if not self.is_open or self.sent[-1] != message(len(self.sent)):
+            self.add(message(len(self.sent) + 1))
+
+    def withdraw(self, event: Event, notes: Sequence[str], *, confirmed: bool) -> None:
+        """Say once that the action is called off, naming it as it was last sent."""
+        if self.is_open:
+            subject = seev.subject_in(self.sent[-1])
+        elif not self.sent:
+            subject, notes = seev.subject_of(self.event_id, event), [*notes, "No notification of this event was sent."]
+        else:
+            return
+        self.add(seev.cancellation(subject, "WITH", "The action will not take place.", notes, confirmed=confirmed))
+
+    def retract(self, reason: str) -> None:
+        """Take back what was notified, as a processing error."""
+        if self.is_open:
+            self.add(seev.cancellation(seev.subject_in(self.sent[-1]), "PROC", reason, confirmed=False))
+
+
+def _bring_up_to_date(outbox: _Outbox, case: Case) -> None:
+    report, confirmed = case.report, bool(case.report.approval)
+    if report.status == "rejected":
+        outbox.retract("Rejected in review. Disregard the notifications of this event.")
+        return
+    for _, _, event in () if outbox.sent else case.merged.steps[:-1]:
+        # Whether a cancellation stands is decided by the action as it is now.
+        if event.stage != "cancellation":
+            outbox.notify(event, event.published.ratio, [], confirmed=False)
+    notes = [f"Status: {report.status}", *(f"Open point: {finding.message}" for finding in report.findings)]
+    if report.event.stage != "cancellation":
+        outbox.notify(report.event, report.adjustment.ratio, notes, confirmed=confirmed)
+    elif confirmed or all(finding.field != "stage" for finding in report.findings):
+        outbox.withdraw(report.event, notes, confirmed=confirmed)
+    elif outbox.is_open:
+        # A receiver may act on any cancellation advice, so the event stays open until the doubt is settled.
+        undecided = report.event.model_copy(update={"stage": None, "method": None})
+        outbox.notify(undecided, None, [*notes, "It is in doubt whether the action takes place."], confirmed=False)

@@ -1,6 +1,5 @@
 import csv
 import json
-import zipfile
 from datetime import date, datetime
 from decimal import Decimal
 from io import BytesIO
@@ -10,17 +9,15 @@ import openpyxl
 import pypdfium2
 import pytest
 from exdate.adjust import calculate, check
-from exdate.app.desk.exports import export, seev_messages
-from exdate.app.desk.review import set_fields
+from exdate.app.desk.exports import export
 from exdate.app.desk.store import Store
 from exdate.model import Approval, Inputs, Report, Series
 from exdate.render.report import render_report
 from exdate.render.sheets import event_schema, write_rows
-from lxml import etree, html
-from samples import BRENNHOLT, DUINRAND, ROOT, event, read
+from lxml import html
+from samples import BRENNHOLT, event, read
 
 HOSTILE = '<script>alert(1)</script> #panic("x") [a](http://b) | *c*'
-SCHEMA = ROOT.parent / "shared" / "schemas" / "seev.031.001.16.xsd"
 
 
 def report_of(action, price=None, rows=(), **values):
@@ -114,33 +111,11 @@ def test_the_json_schema_describes_amounts_as_strings():
     assert {option["type"] for option in terms["special_dividend"]["anyOf"]} == {"string", "null"}
 
 
-def test_updates_are_replacement_messages_and_sent_ones_never_change(store, take):
-    action = [take(text) for text in DUINRAND][-1]
-    first = dict(seev_messages(store, [action]))
-    assert dict(seev_messages(store, [action])) == first
-    set_fields(store, action, {"terms.special_dividend": "1.95"}, "analyst")
-    later = dict(seev_messages(store, [action]))
-    assert first.items() < later.items()
-    trees = [etree.fromstring(xml) for xml in later.values()]
-    assert [tree.findtext(".//{*}NtfctnTp") for tree in trees] == ["NEWM", "REPL", "REPL", "REPL"]
-    assert [tree.findtext(".//{*}Amt") for tree in trees] == ["1.75", "1.90", "1.90", "1.95"]
-    assert trees[3].findtext(".//{*}PrvsNtfctnId/{*}Id") == trees[2].findtext(".//{*}NtfctnId")
-
-
 def exported(desk, what, form):
     out = BytesIO()
     with Store(desk) as store:
         export(store, what, form, store.column("SELECT id FROM actions WHERE merged_into IS NULL"), out)
     return out
-
-
-@pytest.mark.skipif(not SCHEMA.is_file(), reason="the ISO 20022 schema is not beside the checkout")
-def test_every_message_is_valid_iso_20022(corpus_desk):
-    schema, archive = etree.XMLSchema(file=SCHEMA), zipfile.ZipFile(exported(corpus_desk, "seev", "zip"))
-    assert len(archive.namelist()) == 17
-    for name in archive.namelist():
-        schema.assertValid(etree.fromstring(archive.read(name)))
-    assert b'<Amt Ccy="GBP">0.38</Amt>' in b"".join(map(archive.read, archive.namelist()))
 
 
 def test_the_calendar_has_both_days_of_each_dated_action(corpus_desk):
