@@ -7,7 +7,12 @@ from decimal import Decimal
 from ..model import ExdateError, FxRate
 from ..model.spelling import number_readings
 
-MONTHS = ("jan", "feb", "mar m[äa]e?r mrz", "apr", "may mai", "jun", "jul", "aug", "sep", "oct okt", "nov", "dec dez")
+MONTHS = (
+    *("jan jän gen", "f[eé][bv]", "mar m[äa]e?r mrz mrt maa", "apr avr", "may mai mei mag", "jun juin giu"),
+    *("jul juil lug", "aug ao[uû] ago", "sep set", "oct okt ott", "nov", "d[eé]c dez dic"),
+)
+MONTH_CODES = "FGHJKMNQUVXZ"
+_MONTH_CODE = re.compile(rf"([{MONTH_CODES}])[ -]?(\d|\d\d|20\d\d)", re.ASCII | re.I)
 _PLAIN = re.compile(r"-?\d{1,15}(?:\.(?:\d\d?|\d{4,12}))?", re.ASCII)
 _UNIT = re.compile(r"^(?:EUR|CHF|USD|€|\$)\s*|\s*(?:EUR|CHF|USD|€|\$)$")
 _TIME = re.compile(r"[ T;]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?\s?(?:Z|[+-]\d\d:?\d\d|[AaPp][Mm])?$")
@@ -15,6 +20,10 @@ _TIME = re.compile(r"[ T;]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?\s?(?:Z|[+-]\d\d:?\d\d|[
 
 class AmbiguousError(ExdateError):
     """The text has two readings, and the rest of its file may tell which is meant."""
+
+
+class DecadeError(ExdateError):
+    """A month code gives only the last digit of its year."""
 
 
 def signed_readings(text: str) -> dict[str, Decimal]:
@@ -104,8 +113,20 @@ def parse_date(text: str, day_first: bool | None = None) -> date:
         raise ExdateError(f"{text!r} is not a date: write it as YYYY-MM-DD") from error
 
 
-def parse_expiry(text: str, day_first: bool | None = None) -> str:
-    """2026-12, 202612, DEC26 and 12/2026 are a month; a full date stays one."""
+def parse_expiry(text: str, day_first: bool | None = None, earliest_year: int | None = None) -> str:
+    """2026-12, 202612, DEC26, Z26 and 12/2026 are a month; a full date stays one.
+
+    Z6 is in the first year from `earliest_year` that ends in 6.
+    """
+    if code := _MONTH_CODE.fullmatch(text.strip()):
+        letter, digits = code[1].upper(), code[2]
+        if len(digits) == 1:
+            if earliest_year is None:
+                raise DecadeError(
+                    f"{text!r} does not say its decade: write the year in full, as in {letter}202{digits}"
+                )
+            digits = str(earliest_year + (int(digits) - earliest_year) % 10)
+        return f"{_year(digits)}-{MONTH_CODES.index(letter) + 1:02}"
     parts = _parts(text)
     if len(parts) == 1 and len(parts[0]) == 6:
         parts = [parts[0][:4], parts[0][4:]]
