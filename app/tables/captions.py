@@ -32,6 +32,7 @@ _SIDES |= dict.fromkeys(word_set("longs longues achats achetees gekaufte gekocht
 _SIDES |= dict.fromkeys(
     word_set("shorts courtes ventes vendues vendus verkaufte verkaufe verkochte corte vendite vendute"), "short"
 )
+_SIDES |= dict.fromkeys(word_set("vendeur vendeurs vendeuse vendeuses leerverkauf leerverkaufe venduti corti"), "short")
 _CLOSED = word_set(
     "closed cancelled canceled expired exercised deleted geschlossen geschlossene storniert stornierte verfallene "
     "cloturees fermees annulees gesloten geannuleerd chiuse annullate scadute"
@@ -43,7 +44,7 @@ _NOT_HELD = word_set(
 _TOTALS = word_set("summary total totals pivot overview summe summen zusammenfassung synthese totaal totali riepilogo")
 _SIGN_RULE = re.compile(r"negati|n[ée]gati|minus|bracket|parenthes|klammer", re.I)
 _TERM = re.compile(r"\b(?:long|short|court)[ -](?:terme?|dated|name)\b", re.I)
-_COMPOUND = re.compile(r"\b(long|short|kauf|verkauf|options?|futures?)s?(?=posit|bestand)", re.I)
+_COMPOUND = re.compile(r"\b(long|short|kauf|verkauf|verkoop|stillhalter|options?|futures?)s?(?=posit|bestand)", re.I)
 TITLE_WORDS = 6
 """A longer line is prose, which sets nothing."""
 

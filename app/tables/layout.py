@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from ...model import ExdateError
 from .sections import Section
 from .titles import SCALED, Titles, UnknownColumnError, title_currency, title_key
-from .words import CALL_PUT, LEVELS, SIDES, STYLES, compact, is_gap, kind_of, trimmed, word_set, words_of
+from .words import CALL_PUT, LEVELS, SIDES, STYLES, compact, currency_of, is_gap, kind_of, trimmed, word_set, words_of
 
 COUNTS = ("quantity", "long", "short")
 MONEY = ("close", "strike", "settlement_price")
@@ -14,6 +14,7 @@ _VAGUE = word_set(
     "type typ art tipo soort nature right class category side position positie posizione positiontype direction "
     "sens instrument level rowtype recordtype detail optiontype contracttype"
 )
+_UNITS = word_set("unit priceunit quoteunit einheit unite eenheid unita")
 
 
 @dataclass
@@ -59,6 +60,9 @@ def lay_out(section: Section, sample: list[list[str]], titles: Titles) -> Layout
         if "kind" in titles.fields and title_key(title) in _VAGUE:
             name = _by_values({text for cells in sample if not is_gap(text := trimmed(cells[index]))})
             claim = (10**6, name) if name and not (claim and claim[1] == name) else claim
+        elif not claim and title_key(title) in _UNITS:
+            units = {text for cells in sample if not is_gap(text := trimmed(cells[index]))}
+            claim = (10**6, "currency") if units and all(map(currency_of, units)) else None
         if (mapped := titles.mapped(title or f"column {index + 1}")) == "ignore":
             layout.ignored.append(title or f"column {index + 1}")
         elif claim := (-1, mapped) if mapped else claim:

@@ -47,7 +47,7 @@ _SIGN_TITLE = word_set("side sign dr drcr debit credit soll direction sens short
 _STATUS_TITLE = word_set("status state statut etat stato zustand active aktiv valid include included open")
 _VOID_TITLE = word_set("closed cancelled canceled deleted void exclude excluded storno storniert expired reversed")
 _LIVE = word_set(
-    "open opened o active a live ok valid held current confirmed booked settled matched filled reconciled approved y "
+    "open opened openpositions o active a live ok valid held current confirmed booked settled matched filled reconciled approved y "
     "yes true 1 offen aktiv gebucht ja ouvert ouverte actif oui actief aperta aperto attivo attiva si"
 )
 _NO = word_set("n no false 0 nein non nee")
@@ -73,7 +73,7 @@ def _values_reason(title: set[str], values: set[str], layout: Layout) -> str | N
             return "may give a unit or a scale"
     if any(SCALED.search(value) and len(value.split()) <= 3 for value in values):
         return "may give a scale"
-    if "GBX" in map(currency_of, values) and "currency" not in fields:
+    if "GBX" in map(currency_of, values) and ("currency" not in fields or title & _UNIT_TITLE):
         return "may give the currency"
     if "close" in fields:
         return "may give the currency" if all(map(currency_of, values)) and "currency" not in fields else None
@@ -116,7 +116,8 @@ class SpareColumns:
         self._twins = {index: name for index, name in layout.spare.items() if name in _MUST_AGREE}
         self._values: dict[int, set[str]] = {index: set() for index in layout.spare if index not in self._twins}
         self._counts = [index for index in self._values if layout.counts and self._is_count(index)]
-        self._seen: set[Any] = set()
+        self.seen: set[Any] = set()
+        """The `key` of each row that has passed: a row with the same key needs no second look."""
         self._watch()
 
     def _words(self, index: int) -> set[str]:
@@ -129,16 +130,16 @@ class SpareColumns:
         compared = {*self._twins.values(), *((*COUNTS, "side") if self._twins or self._counts else ())}
         used = [index for name, index in self._layout.columns.items() if name in compared]
         indexes = [*self._values, *self._twins, *self._counts, *used]
-        self._key: Callable[[list[str]], Any] = itemgetter(*indexes) if indexes else len
-        self._seen.clear()
+        self.key: Callable[[list[str]], Any] = itemgetter(*indexes) if indexes else len
+        self.seen.clear()
 
     def see(self, number: int, cells: list[str], quantity: str) -> None:
         """`quantity` is the row's signed quantity."""
-        if (key := self._key(cells)) in self._seen:
+        if (key := self.key(cells)) in self.seen:
             return
-        if len(self._seen) > CACHED_ROWS:
-            self._seen.clear()
-        self._seen.add(key)
+        if len(self.seen) > CACHED_ROWS:
+            self.seen.clear()
+        self.seen.add(key)
         for index, name in (*self._twins.items(), *((index, "") for index in self._counts)):
             if not is_gap(text := trimmed(cells[index])) and not self._agrees(name, text, cells, quantity):
                 reason = f"has {text!r}, which differs from the {name or 'quantity'} that is used"

@@ -138,6 +138,12 @@ class Table:
                     + (f'; if it has another title, give --column "TITLE={missing[0]}"' if layout.spare else "")
                 )
 
+    @property
+    def has_symbols(self) -> bool:
+        """The product column names the underlying, as a broker does, and need not hold the exchange's code."""
+        titles = (layout.title("product") for layout in self._used if "product" in layout.columns)
+        return any(compact(title).startswith("underlying") for title in titles)
+
     def where(self, number: int) -> str:
         """The file, sheet and row of the row that is being read."""
         return f"{self.name}: {place(self._sheet, number)}"
@@ -156,18 +162,22 @@ class Table:
     def _shaped(self) -> Iterator[tuple[int, list[str]]]:
         self._notes = notes = Notes()
         current = shaper = spare = None
-        plain, quantity_at = False, self.columns.get("quantity")
+        plain = as_it_is = False
+        quantity_at = self.columns.get("quantity")
         with self._errors():
             for section, number, cells in self._walk(notes):
                 if section is not current:
                     self._leave(current, spare)
                     current, self._sheet = section, section.sheet
                     shaper, spare = self._enter(self._layout_of(section, cells))
-                    plain = shaper and shaper.changes_nothing and not self._layout.spare and section.sheet.delimiter
-                self._cells = cells
-                if plain:
+                    self._cells = cells
+                    is_csv, has_levels = section.sheet.delimiter is not None, "level" in self._layout.columns
+                    as_it_is = bool(shaper and shaper.changes_nothing and is_csv and not has_levels)
+                    plain = as_it_is and not self._layout.spare
+                if plain or (as_it_is and spare and spare.key(cells) in spare.seen):
                     yield number, cells
                 elif shaper and spare:
+                    self._cells = cells
                     if number in section.sheet.hidden_rows:
                         self._hidden(number)
                     row = cells if shaper.changes_nothing else shaper.shape(number, cells)
