@@ -8,13 +8,14 @@ from ...model import ExdateError
 from ...render.view import adjustment_sections, check_section, filled
 from ..desk import linking, queries, review
 from ..desk.cases import load_case
-from ..desk.fields import timeline_changes
-from ..tables import read_series
+from ..desk.fields import is_input, timeline_changes
 from .form import Form
+from .screen import check_shown
 from .sources import source_of
-from .visit import Visit
+from .visit import QuestionError, Visit
 
 SHOWN_ROWS = 500
+ROW_FIELDS = ("kind", "name", "isin", "weight")
 
 
 def show(visit: Visit) -> Response:
@@ -42,51 +43,78 @@ def show(visit: Visit) -> Response:
 
 
 def _set(visit: Visit, texts: dict[str, str]) -> Response:
-    case = review.set_fields(
-        visit.store, visit.number("action"), texts, visit.user, visit.text("why"), visit.number("revision")
-    )
-    return visit.done(f"/actions/{case.report.id}", "Saved.")
+    """Dates go first: a price typed with them is for the new day, and those typed before stay with the old one."""
+    dates = {path: text for path, text in texts.items() if path.endswith("_date") and not is_input(path)}
+    others = {path: text for path, text in texts.items() if path not in dates}
+    with review.editing(visit.store, visit.number("action"), visit.number("revision")) as case:
+        for part in filter(None, (dates, others)):
+            review.set_fields(visit.store, case.report.id, part, visit.user, visit.text("why"))
+    saved = f"{len(texts)} changes are saved." if len(texts) > 1 else "Saved."
+    return visit.done(f"/actions/{case.report.id}", saved)
 
 
 def set_fields(visit: Visit) -> Response:
     return _set(visit, {visit.text("field"): visit.text("value")})
 
 
-def add_row(visit: Visit) -> Response:
+def _new_row(visit: Visit, group: str, prefix: str = "") -> dict[str, str]:
     """A product is named by its code, and a basket part by the next free number."""
-    if not (key := visit.text("key")):
+    if not (key := visit.text(f"{prefix}key")):
         raise ExdateError("Give the product's code.")
-    row = f"{visit.text('group')}.{key}"
-    texts = {f"{row}.{name}": visit.text(name) for name in ("kind", "name", "isin", "weight") if visit.text(name)}
-    return _set(visit, texts or {f"{row}.adjusted": "true"})
+    texts = {f"{group}.{key}.{name}": text for name in ROW_FIELDS if (text := visit.text(prefix + name))}
+    return texts or {f"{group}.{key}.adjusted": "true"}
 
 
-def attach_series(visit: Visit) -> Response:
-    action, notes = visit.number("action"), []
-    name, data = visit.uploads()[0]
-    rows = read_series((name, data), notes.append)
-    others = review.attach_series(visit.store, action, rows, name, visit.user, visit.number("revision"))
-    return visit.done(
-        f"/actions/{action}",
-        " ".join((f"{len(rows) - others} rows taken; {others} are for other products.", *notes[:3])),
-    )
+def add_row(visit: Visit) -> Response:
+    return _set(visit, _new_row(visit, visit.text("group")))
+
+
+def save_all(visit: Visit) -> Response:
+    """Several fields and new rows, all or none. A new row's inputs have their group before their names."""
+    paths, values = visit.texts("field"), visit.texts("value")
+    if len(paths) != len(values):
+        raise ExdateError("Every field needs its value. Nothing was saved.")
+    texts = dict(zip(paths, values, strict=True))
+    for group in visit.texts("group"):
+        texts |= _new_row(visit, group, f"{group}.")
+    return _set(visit, texts)
 
 
 def decide(visit: Visit) -> Response:
-    kind = visit.text("decision")
-    if kind not in ("approved", "rejected"):
-        raise ExdateError("Choose Approve or Reject.")
-    case = review.decide(
-        visit.store, visit.number("action"), kind, visit.user, visit.text("comment"), visit.number("revision")
-    )
+    kind, comment = visit.text("decision"), visit.text("comment")
+    if kind not in ("approved", "rejected", "reopened"):
+        raise ExdateError("Choose Approve, Reject or Reopen.")
+    with review.editing(visit.store, visit.number("action"), visit.number("revision")) as case:
+        if kind == "approved":
+            check_shown(case, visit.user, visit.text("shown"))
+        if kind == "reopened":
+            review.reopen(visit.store, case.report.id, visit.user, comment)
+        else:
+            review.decide(visit.store, case.report.id, kind, visit.user, comment)
     return visit.done(f"/actions/{case.report.id}", f"{kind.capitalize()}.")
 
 
+def _link(visit: Visit, action: int, other: int) -> None:
+    force, why = bool(visit.text("force")), visit.text("why")
+    if force and not why:
+        raise ExdateError("Say why they are one action.")
+    try:
+        linking.link(visit.store, action, other, visit.user, why, force=force)
+    except linking.DoubtfulLinkError as error:
+        reason = str(error)
+        raise QuestionError(
+            f"{reason[:1].upper()}{reason[1:]}.", "link", action=action, other=other, revision=visit.number("revision")
+        ) from error
+
+
 def change_link(visit: Visit) -> Response:
-    changes = {"link": linking.link, "separate": linking.separate, "unlink": linking.unlink}
-    if visit.text("change") not in changes:
+    change, partings = visit.text("change"), {"separate": linking.separate, "unlink": linking.unlink}
+    if change not in ("link", *partings):
         raise ExdateError("Choose Link, Keep separate or Unlink.")
-    action = visit.number("action")
+    action, other = visit.number("action"), visit.number("other")
     with review.editing(visit.store, action, visit.number("revision")):
-        changes[visit.text("change")](visit.store, action, visit.number("other"), visit.user)
+        if change == "link":
+            _link(visit, action, other)
+        else:
+            partings[change](visit.store, action, other, visit.user)
     return visit.done(f"/actions/{action}", "Done.")

@@ -96,6 +96,11 @@ def _place(notice: int, evidence: Evidence) -> dict[str, Any]:
     return {"notice": notice, "spans": spans}
 
 
+def _on_one_line(text: str) -> str:
+    """A browser drops line breaks and NUL from an input, which would then differ from what is stored."""
+    return " ".join(text.replace("\0", "\ufffd").split())
+
+
 class Form:
     def __init__(self, case: Case) -> None:
         self.case = case
@@ -129,12 +134,9 @@ class Form:
         self.general = [
             (finding, self._finding_place(finding)) for finding in report.findings if finding not in self._placed
         ]
-        self.at_fields = [
-            (row, finding)
-            for group in (self.inputs, *self.groups, *self.products, *self.basket)
-            for row in group.rows
-            for finding in row.findings
-        ]
+        groups = (self.inputs, *self.groups, *self.products, *self.basket)
+        self.rows = [row for group in groups for row in group.rows]
+        self.at_fields = [(row, finding) for row in self.rows for finding in row.findings]
 
     def _group(self, title: str, prefix: str, names: list[str]) -> Group:
         return Group(title, [self._row(f"{prefix}.{name}") for name in names], removes=prefix)
@@ -153,7 +155,7 @@ class Form:
 
     def _row(self, path: str, label: str | None = None) -> Row:
         case, holder = self.case, path.rpartition(".")[0]
-        value = text_of(self._values.get(path)) or ""
+        value = _on_one_line(text_of(self._values.get(path)) or "")
         findings = [
             f
             for f in case.report.findings

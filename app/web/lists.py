@@ -13,8 +13,10 @@ from ...model.event import Action
 from ..cells import parse_expiry
 from ..desk import queries, review
 from ..desk.cases import STATUSES
+from ..desk.columns import remembered_columns
 from ..desk.intake import add_upload, pending
-from ..tables import read_prices
+from ..desk.state import state_of
+from ..desk.store import Store
 from .guard import SESSION_COOKIE, matches, session_of
 from .sources import source_of
 from .visit import USER_COOKIE, Visit
@@ -27,12 +29,19 @@ def _page_number(visit: Visit) -> int:
     return max(visit.number("page"), 1) if visit.text("page") else 1
 
 
+def _approved_early(store: Store, action: int, status: str) -> bool:
+    return status == "waiting_for_price" and state_of(store, action).decision is not None
+
+
 def queue(visit: Visit) -> Response:
     wanted, number = visit.filter(), _page_number(visit)
     counts = queries.counts(visit.store, replace(wanted, status=None))
+    rows = queries.queue(visit.store, wanted, limit=PAGE, offset=(number - 1) * PAGE)
     return visit.page(
         "queue.html",
-        rows=queries.queue(visit.store, wanted, limit=PAGE, offset=(number - 1) * PAGE),
+        rows=rows,
+        approved_early={row["id"] for row in rows if _approved_early(visit.store, row["id"], row["status"])},
+        columns=remembered_columns(visit.store),
         wanted=wanted,
         counts={status: counts.get(status, 0) for status in STATUSES},
         page=number,
@@ -87,16 +96,8 @@ def upload(visit: Visit) -> Response:
         ]
     actions = {action for _, action, _ in found}
     location = "/files" if actions == {None} else f"/actions/{next(iter(actions))}" if len(actions) == 1 else "/"
-    return visit.done(
-        location, " ".join(f"{name}: {reason or f'action {action}.'}" for name, action, reason in found[:5])
-    )
-
-
-def upload_prices(visit: Visit) -> Response:
-    name, data = visit.uploads()[0]
-    closes = read_prices((name, data))
-    review.add_prices(visit.store, closes, name, visit.user)
-    return visit.done("/", f"{len(closes)} prices read from {name}.")
+    lines = [f"{name}: {reason or f'action {action}.'}" for name, action, reason in found]
+    return visit.done(location, notes=lines) if lines[1:] or None in actions else visit.done(location, "".join(lines))
 
 
 def entry_form(visit: Visit) -> Response:

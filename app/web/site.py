@@ -9,7 +9,7 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from ..pool import Workers
-from . import action, downloads, lists
+from . import action, downloads, lists, tables
 from .guard import Guard
 from .visit import Site, endpoint, failure
 
@@ -28,13 +28,15 @@ GET = {
 }
 POST = {
     "/upload": lists.upload,
-    "/prices": lists.upload_prices,
+    "/prices": tables.upload_prices,
+    "/columns": tables.map_column,
     "/enter": lists.enter,
     "/login": lists.login,
     "/user": lists.set_user,
     "/actions/{action}/set": action.set_fields,
+    "/actions/{action}/save": action.save_all,
     "/actions/{action}/add": action.add_row,
-    "/actions/{action}/series": action.attach_series,
+    "/actions/{action}/series": tables.attach_series,
     "/actions/{action}/decide": action.decide,
     "/actions/{action}/link": action.change_link,
 }

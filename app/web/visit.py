@@ -1,6 +1,6 @@
 """One request, as a page's function sees it, and the wrapper that gives it the desk."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -33,6 +33,14 @@ pages = Environment(
     finalize=lambda value: "" if value is None else value,
 )
 pages.filters["spoken"] = spoken
+
+
+class QuestionError(ExdateError):
+    """A refusal that the person can answer, in the form that question.html has for `about`."""
+
+    def __init__(self, message: str, about: str, **values: Any) -> None:
+        super().__init__(message)
+        self.values = values | {"message": message, "about": about}
 
 
 @dataclass(frozen=True)
@@ -68,6 +76,9 @@ class Visit:
         value = self.form.get(name) if self.form else self.request.query_params.get(name)
         return value.strip() if isinstance(value, str) else ""
 
+    def texts(self, name: str) -> list[str]:
+        return [value.strip() for value in self.form.getlist(name) if isinstance(value, str)]
+
     def day(self, name: str) -> date | None:
         return parse_date(self.text(name)) if self.text(name) else None
 
@@ -89,11 +100,12 @@ class Visit:
     def page(self, template: str, **values: Any) -> Response:
         return _page(self.site, self.request, template, 200, values)
 
-    def done(self, location: str, message: str = "") -> Response:
+    def done(self, location: str, message: str = "", notes: Sequence[str] = ()) -> Response:
+        """A message fades. Notes stand in its place, whole, until the person closes them."""
         write_reports(self.store, limit=50)  # The watcher writes any others.
         if _by_script(self.request):
-            return JSONResponse({"location": location, "message": message})
-        return RedirectResponse(location, 303)
+            return JSONResponse({"location": location, "message": message or "\n".join(notes), "notes": list(notes)})
+        return self.page("done.html", location=location, notes=notes) if notes else RedirectResponse(location, 303)
 
 
 def _user(request: Request) -> str:
@@ -127,6 +139,13 @@ def failure(site: Site, request: Request, status: int, message: str) -> Response
     return _page(site, request, "error.html", status, {"status": status, "message": message})
 
 
+def _ask(site: Site, request: Request, question: QuestionError) -> Response:
+    page = _page(site, request, "question.html", 422, question.values)
+    if _by_script(request):
+        return JSONResponse({"error": str(question), "question": bytes(page.body).decode()}, 422)
+    return page
+
+
 def download(content: bytes, name: str, media_type: str = "application/octet-stream") -> Response:
     return Response(
         content,
@@ -140,6 +159,8 @@ def endpoint(site: Site, handler: Callable[[Visit], Response]) -> Callable[[Requ
         try:
             with Store(site.desk) as store:
                 return handler(Visit(site, request, form, store))
+        except QuestionError as question:
+            return _ask(site, request, question)
         except ExdateError as error:
             status = 409 if isinstance(error, ConflictError) else 404 if isinstance(error, NotFoundError) else 422
             return failure(site, request, status, str(error))

@@ -34,7 +34,7 @@ def titles(client, query):
 def test_every_link_on_every_page_answers(client):
     pages = ["/", "/files", "/calendar?month=2027-01", *(f"/actions/{number}" for number in (1, 2, 6, 7, 11, 13, 14))]
     links = {link for path in pages for _, _, link, _ in tree(client, path).iterlinks() if link.startswith("/")}
-    posts = ("/set", "/add", "/decide", "/link", "/series", "/upload", "/user", "/prices")
+    posts = ("/set", "/save", "/add", "/decide", "/link", "/series", "/upload", "/user", "/prices")
     statuses = {link: client.get(link).status_code for link in links if not link.endswith(posts)}
     assert len(statuses) > 80
     assert {link: status for link, status in statuses.items() if status != 200} == {}
@@ -127,3 +127,82 @@ def test_texts_and_file_names_never_run_or_leave_the_desk(client, corpus_desk):
     assert download.headers["content-disposition"].startswith("attachment")
     assert [path.name for path in corpus_desk.parent.iterdir()] == [corpus_desk.name]
     assert client.get("/static/%2e%2e/site.py").status_code == 404
+
+
+def act(client, action, what, **form):
+    revision = tree(client, f"/actions/{action}").xpath("//input[@name='revision']/@value")[0]
+    return post(client, f"/actions/{action}/{what}", revision=revision, **form)
+
+
+def value(client, action, path):
+    return tree(client, f"/actions/{action}").get_element_by_id(path).value
+
+
+def status(client, action):
+    return " ".join(tree(client, f"/actions/{action}").get_element_by_id("status").text_content().split())
+
+
+def csvs(**texts):
+    return [("file", (f"{name}.csv", text)) for name, text in texts.items()]
+
+
+@pytest.mark.parametrize(
+    "shown", ['{"cum_price": "51"}', '{"isin": ""}', '{"new product code": "X"}', '{"user": "somebody else"}', "["]
+)
+def test_an_approval_of_what_is_not_stored_is_refused(client, shown):
+    assert act(client, 1, "decide", decision="approved", comment="ok", shown=shown).is_client_error
+    assert "Approved" not in status(client, 1)
+
+
+def test_several_changes_are_saved_together_or_not_at_all(client):
+    before = value(client, 1, "company")
+    assert act(client, 1, "save", field=["company", "cum_price"], value=["Norda", "5x"]).status_code == 422
+    assert value(client, 1, "company") == before
+    act(client, 1, "save", field=["company", "cum_price"], value=["Norda", "51"])
+    assert [value(client, 1, path) for path in ("company", "cum_price")] == ["Norda", "51"]
+
+
+def test_a_price_does_not_follow_a_date_that_is_saved_with_another_price(client):
+    act(client, 9, "set", field="cum_price", value="20")
+    act(client, 9, "save", field=["exercise_price", "last_cum_date"], value=["21", "2027-01-20"])
+    assert [value(client, 9, path) for path in ("cum_price", "exercise_price")] == ["", "21"]
+
+
+def test_every_series_file_counts_and_replaced_rows_are_told(client):
+    head = "product,strike,quantity\n"
+    files = csvs(a=f"{head}WEI,22,3\n", b=f"{head}WEI,24,1\nXYZ,1,1\n", c=f"{head}WEI,22,3\n")
+    told = act(client, 9, "series", files=files).json()["message"]
+    assert all(part in told for part in ("2 rows taken from a.csv, b.csv", "other products", "c.csv is a copy"))
+    assert "replaces the 2 row(s)" in tree(client, "/actions/9").text_content()
+    plain = act(client, 9, "series", files=csvs(d=f"{head}WEI,26,1\n"), headers={})
+    assert "replaces 2 of the 2 rows" in plain.text
+
+
+def test_every_price_file_counts_and_two_that_disagree_are_refused(client):
+    def prices(day, close):
+        return f"isin,date,close\nAT0000WEID14,{day},{close}\n"
+
+    post(client, "/prices", files=csvs(a=prices("2027-01-25", 20)))
+    told = post(client, "/prices", files=csvs(b=prices("2027-01-25", 21), c=prices("2020-01-06", 9))).json()["message"]
+    assert all(part in told for part in ("b.csv: 1 prices replace", "c.csv: 1 of 1 prices match no action"))
+    refused = post(client, "/prices", files=csvs(d=prices("2027-01-25", 22), e=prices("2027-01-25", 23)))
+    assert ("different closes" in refused.json()["error"], value(client, 9, "cum_price")) == (True, "21")
+
+
+def test_a_missing_column_is_asked_for_without_flags_and_can_be_forgotten(client):
+    files = csvs(p=f"isin,date,{HOSTILE}\nAT0000WEID14,2027-01-25,20\n")
+    page = html.fromstring(post(client, "/prices", files=files, headers={}).text)
+    assert ("What does the column" in page.text_content(), "--" in page.text_content()) == (True, False)
+    assert page.xpath("//*[@onerror]") == []
+    assert post(client, "/columns", title=HOSTILE, field="nonsense").status_code == 422
+    post(client, "/columns", title=HOSTILE, field="close")
+    assert post(client, "/prices", files=files).status_code == 200
+    (title,) = tree(client, "/").xpath("//*[@id='columns']//input[@name='title']/@value")
+    post(client, "/columns", title=title, forget="yes")
+    assert post(client, "/prices", files=files).status_code == 422
+
+
+def test_an_approval_before_the_price_shows_both(client):
+    act(client, 9, "decide", decision="approved")
+    assert status(client, 9) == "Approved Waiting for price"
+    assert tree(client, "/?status=waiting_for_price").find_class("approved")

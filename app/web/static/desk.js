@@ -1,15 +1,22 @@
 "use strict";
 // Text from notices is only ever set with textContent, or parsed from our own escaped pages.
 
-const $ = (selector, root = document) => root.querySelector(selector);
-const $$ = (selector, root = document) => [...root.querySelectorAll(selector)];
-const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
-
 let toastTimer;
 function toast(message, stays = false) {
   $("#toast").textContent = message;
   clearTimeout(toastTimer);
   if (!stays) toastTimer = setTimeout(() => ($("#toast").textContent = ""), 2000 + 50 * message.length);
+}
+
+function showNotes(notes) {
+  $("#notes").hidden = !notes.length;
+  $("#notes b").textContent = notes.length > 1 ? `${notes.length} notes` : "Note";
+  $("#notes ul").replaceChildren(...notes.map((textContent) => make("li", { textContent })));
+}
+
+function tell({ message = "", notes = [] }) {
+  toast(notes.length ? "" : message);
+  if (notes.length) showNotes(notes);
 }
 
 // The source of a field
@@ -59,94 +66,146 @@ document.addEventListener("focusin", ({ target }) => {
   if (target.matches("[data-place], .field > [name=value]")) highlight(JSON.parse(target.dataset.place ?? "null"));
 });
 document.addEventListener("click", ({ target }) => {
+  if (target.id === "close-notes") showNotes([]);
   if (target.dataset.show) showNotice(target.dataset.show);
   if (target.matches("button[data-place]")) highlight(JSON.parse(target.dataset.place));
 });
 
 // Saving without leaving the page
 
-async function replaceFromServer(part) {
-  const response = await fetch(location.href);
-  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+const parsed = (html) => new DOMParser().parseFromString(html, "text/html");
+const freshPage = async () => parsed(await (await fetch(location.href)).text());
+
+/** `sent` has the typing that the server just took. Returns a note on each typing whose field is gone. */
+async function replaceFromServer(part, sent = new Map()) {
+  const page = await freshPage();
   const fresh = page.getElementById(part.id);
+  if (!fresh) {
+    location.reload();
+    return [];
+  }
   const tabs = (root) => $$("[data-show]", root).map((tab) => tab.dataset.show).join();
-  if (!fresh || tabs(page) !== tabs(document)) return location.reload();
-  const focused = document.activeElement.closest("form")?.querySelector("[id]")?.id;
+  if (tabs(page) !== tabs(document)) $("#originals").replaceWith($("#originals", page));
+  const active = document.activeElement;
+  const focused = active.matches(".field [name=why], .field button") ? active.form.elements.value.id : active.id;
   const opened = $$("details[open]", part).map((details) => details.id);
-  const unsaved = $$(".changed > [name=value]", part).map((input) => [input.id, input.value]);
-  const comment = $("#comment")?.value;
+  const typing = typingIn(part).filter(({ id, value }) => sent.get(id) !== value);
   const top = part.scrollTop;
   part.replaceChildren(...fresh.childNodes);
   opened.forEach((id) => document.getElementById(id)?.setAttribute("open", ""));
-  for (const [id, value] of unsaved) {
-    const input = document.getElementById(id);
-    if (input) Object.assign(input, { value }).form.classList.add("changed");
-  }
-  if (comment) $("#comment").value = comment;
+  const lost = putBack(typing);
   part.scrollTop = top;
   const input = document.getElementById(focused);
   input?.focus({ preventScroll: true });
   input?.closest("#calculation")?.scrollIntoView(); // A new price shows its workings and series at once.
+  return lost;
+}
+
+function complain(form, textContent) {
+  $$(".error").forEach((error) => error.remove());
+  form.append(make("p", { className: "error", role: "alert", textContent }));
+  toast("");
 }
 
 async function post(form, body) {
-  $$(".error").forEach((error) => error.remove());
+  $$(".error, .question").forEach((old) => old !== form && old.remove());
   try {
     const response = await fetch(form.getAttribute("action"), { method: "POST", body, headers: { Accept: "application/json" } });
     const isJson = response.headers.get("content-type")?.includes("json");
     const answer = isJson ? await response.json() : { error: await response.text() };
     if (response.ok) return answer;
-    throw new Error(answer.error);
+    if (!answer.question) throw new Error(answer.error);
+    form.after($(".question", parsed(answer.question)));
+    form.nextElementSibling.scrollIntoView({ block: "nearest" });
   } catch (error) {
-    const textContent = error instanceof TypeError ? "The server does not answer. Nothing was saved." : error.message;
-    form.append(make("p", { className: "error", role: "alert", textContent }));
-    toast("");
+    complain(form, error instanceof TypeError ? "The server does not answer. Nothing was saved." : error.message);
   }
 }
 
-async function follow(form, answer) {
+async function stay(form, answer) {
+  const page = await freshPage();
+  if (form.matches(".question")) form.remove();
+  if (form.contains($("#user"))) $("#user").value = $("#user").defaultValue = $("#user", page).value;
+  $("#columns")?.replaceWith($("#columns", page));
+  markUnsaved();
+  tell(answer);
+}
+
+async function follow(form, answer, sent) {
   const part = $("[data-partial]");
-  if (form.hasAttribute("data-stay")) return toast(answer.message);
-  if (part && answer.location === location.pathname) {
-    form.classList.remove("changed");
-    if (form.matches(".decide")) form.reset();
-    await replaceFromServer(part);
-    return toast(answer.message);
+  if (form.hasAttribute("data-stay")) return stay(form, answer);
+  if (part && (part.contains(form) || answer.location === location.pathname)) {
+    if (answer.location !== location.pathname) history.replaceState(null, "", answer.location);
+    tell(answer);
+    const lost = await replaceFromServer(part, sent).catch(() => ["The page could not be brought up to date. Reload it."]);
+    if (lost.length) showNotes([...(answer.notes ?? []), ...lost]);
+    return;
   }
-  sessionStorage.setItem("toast", answer.message);
+  if (unsavedInputs().length) tell(answer); // The person may choose to stay with their typing.
+  sessionStorage.setItem("answer", JSON.stringify(answer));
   location.assign(answer.location);
 }
 
-document.addEventListener("submit", async (event) => {
+async function send(form, body, sources = [form]) {
+  const sent = new Map(sources.flatMap(typingIn).map(({ id, value }) => [id, value]));
+  if (form.matches("[data-takes]")) showNotes([]);
+  const answer = await post(form, body);
+  if (answer) await follow(form, answer, sent);
+  return Boolean(answer);
+}
+
+async function saveAll(bar) {
+  const name = $("#user").form;
+  const forms = unsavedForms().filter((form) => form !== name);
+  if (!forms.every((form) => form.reportValidity())) return;
+  if (differs($("#user")) && !(await send(name, new FormData(name)))) return;
+  if (forms.length && (await send(bar, allChanges(bar, forms), forms))) {
+    $("#result").scrollIntoView({ block: "center" });
+    toast("Saved. Check the recalculated figures before you approve.");
+  }
+}
+
+document.addEventListener("submit", (event) => {
   const form = event.target;
   if (form.method !== "post") return;
   event.preventDefault();
-  const answer = await post(form, new FormData(form, event.submitter));
-  if (answer) await follow(form, answer);
+  if (form.matches(".unsaved")) return saveAll(form);
+  const body = new FormData(form, event.submitter);
+  const approving = body.get("decision") === "approved";
+  if ((approving || form.hasAttribute("data-needs-saved")) && markUnsaved().length) {
+    const advice = approving ? "Save them, check the recalculated figures, then approve." : "Save or discard them first.";
+    return complain(form, `Not ${approving ? "approved" : "done"}: some changes are not saved. ${advice}`);
+  }
+  if (approving) body.set("shown", JSON.stringify(shownValues()));
+  send(form, body);
 });
 
-async function upload(files) {
-  const form = $("#upload");
+async function uploadNotices(form, files) {
   const answers = [];
   for (const [index, file] of files.entries()) {
     toast(`Reading ${file.name} (${index + 1} of ${files.length})…`, true);
-    const body = new FormData();
-    body.append("secret", form.elements.secret.value);
-    body.append("file", file);
-    const answer = await post(form, body);
-    answers.push(answer ?? { location: "/", message: `${file.name} was not added: ${$(".error").textContent}`, failed: true });
+    const answer = await post(form, withFiles(form, [file]));
+    if (!answer && files.length === 1) return;
+    answers.push(answer ?? { location: "/", notes: [`${file.name} was not added: ${$(".error").textContent}`] });
   }
-  if (answers.length === 1 && answers[0].failed) return;
+  if (answers.length === 1) return follow(form, answers[0]);
   const places = new Set(answers.map((answer) => answer.location));
-  const shown = [...answers.filter((answer) => answer.failed), ...answers.filter((answer) => !answer.failed).slice(0, 4)];
-  await follow(form, { location: places.size === 1 ? answers[0].location : "/", message: shown.map((answer) => answer.message).join(" ") });
+  const notes = answers.flatMap((answer) => (answer.notes.length ? answer.notes : [answer.message]));
+  await follow(form, { location: places.size === 1 ? answers[0].location : "/", notes });
 }
 
-document.addEventListener("input", ({ target }) => target.matches(".field > [name=value]") && target.form.classList.add("changed"));
+function withFiles(form, files) {
+  const body = new FormData(form);
+  body.delete("file");
+  files.forEach((file) => body.append("file", file));
+  return body;
+}
+
+const upload = (form, files) => (form.id === "upload" ? uploadNotices(form, files) : send(form, withFiles(form, files)));
+
 document.addEventListener("change", ({ target }) => {
   if (target.type !== "file" || !target.files.length) return;
-  if (target.form.id === "upload") upload([...target.files]);
-  else target.form.requestSubmit();
+  upload(target.form, [...target.files]);
   target.value = "";
 });
 
@@ -154,8 +213,10 @@ for (const name of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(name, (event) => {
     if (!$("#upload") || !event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
+    const form = event.target.closest?.("[data-takes]") ?? $("#upload");
+    $("#dropzone").textContent = form.dataset.takes ? `Drop to upload as ${form.dataset.takes}` : "Drop notices to add them";
     $("#dropzone").hidden = name !== "dragover";
-    if (name === "drop" && event.dataTransfer.files.length) upload([...event.dataTransfer.files]);
+    if (name === "drop" && event.dataTransfer.files.length) upload(form, [...event.dataTransfer.files]);
   });
 }
 
@@ -182,11 +243,7 @@ document.addEventListener("keydown", (event) => {
   const { target, key } = event;
   const typing = target.matches("input, select, textarea");
   if (key === "Escape" && typing) {
-    if (target.form?.matches(".field")) {
-      target.form.reset();
-      target.form.classList.remove("changed");
-      $(".error", target.form)?.remove();
-    }
+    if (target.form?.matches(".field, .new-row")) discard([target.form]);
     target.blur();
   } else if (key === "Enter" && target.matches(".field > select")) {
     target.form.requestSubmit();
@@ -209,5 +266,5 @@ if ($("[data-live]")) {
   }, 4000);
 }
 
-toast(sessionStorage.getItem("toast") ?? "");
-sessionStorage.removeItem("toast");
+tell(JSON.parse(sessionStorage.getItem("answer") ?? "{}"));
+sessionStorage.removeItem("answer");
