@@ -47,7 +47,8 @@ _SIGN_TITLE = word_set("side sign dr drcr debit credit soll direction sens short
 _STATUS_TITLE = word_set("status state statut etat stato zustand active aktiv valid include included open")
 _VOID_TITLE = word_set("closed cancelled canceled deleted void exclude excluded storno storniert expired reversed")
 _LIVE = word_set(
-    "open opened openpositions o active a live ok valid held current confirmed booked settled matched filled reconciled approved y "
+    "open opened openpositions o active a live ok valid held current confirmed booked settled matched filled "
+    "reconciled approved y "
     "yes true 1 offen aktiv gebucht ja ouvert ouverte actif oui actief aperta aperto attivo attiva si"
 )
 _NO = word_set("n no false 0 nein non nee")
