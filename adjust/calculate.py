@@ -6,9 +6,10 @@ from decimal import Decimal, localcontext
 from ..model import Adjustment, Event, Finding, Inputs, Series
 from .arithmetic import EXACT, places_of, rounded
 from .basket import Basket, deliverables, price_of, with_part_adjusted
+from .belonging import belonging, is_share
 from .plan import Plan, make_plan
 from .positions import adjusted_series
-from .series import Contract, apply_plan, concerns
+from .series import Contract, apply_plan
 
 SIZE_RULES = {
     "o_class": "As the notice says, a lot above 100 is split into a standard lot and an O-class [secondary].",
@@ -58,8 +59,16 @@ def calculate(event: Event, inputs: Inputs | None = None, series: Iterable[Serie
 
 def _contract(plan: Plan, row: Series) -> Contract:
     contract = Contract.of(row, explain=True, basket=plan.inputs.in_basket)
-    if row.product and plan.event.products and not concerns(plan, contract):
+    found = belonging(plan.event, contract, symbols=True)
+    if is_share(row) or (found.answer == "no" and found.why):
+        contract.note = found.why or "The row is the share itself."
+        return contract
+    if found.answer == "doubt":
+        contract.problem = found.why
+    elif found.answer == "no" and row.product and plan.event.products:
         contract.problem = f"the notice does not name the product {row.product}"
+    elif found.answer == "no" and plan.event.isin and row.isin not in (None, plan.event.isin):
+        contract.problem = f"the notice is on {plan.event.isin}, but the row has {row.isin}"
     apply_plan(plan, contract)
     return contract
 

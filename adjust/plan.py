@@ -4,14 +4,16 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 
-from ..model import OFFERS, SIDE_ACTIONS, Event, ExdateError, Finding, Inputs, Need
+from ..model import OFFERS, SIDE_ACTIONS, Event, ExdateError, Finding, Inputs, Need, Series
 from ..model.event import Method
 from .arithmetic import places_of, rounded, rounding, unrounded
 from .basket import Basket, event_basket
 from .formula import evaluate
 from .ratio import Market, derive_ratio
 from .rules import MissingInputError, Rulebook
+from .timing import Window, expiry_day, window
 
 RATIO_ACTIONS = {"special_dividend", "capital_repayment", "rights_issue", "bonus_issue", "stock_split", "reverse_split"}
 
@@ -31,6 +33,34 @@ class Plan:
     missing: list[Need] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     _ex_prices: dict[Decimal, Decimal | None] = field(default_factory=dict)
+
+    @cached_property
+    def window(self) -> Window | None:
+        return window(self.event)
+
+    @cached_property
+    def changes_nothing(self) -> bool:
+        event = self.event
+        renames = event.terms.new_isin or any(p.new_code or p.new_underlying_isin for p in event.products)
+        return self.method == "none" and (event.stage == "cancellation" or not renames)
+
+    def outlives(self, row: Series) -> bool:
+        """The series surely expires before the effective date."""
+        return bool(
+            self.window and row.expiry and not self._is_weekly(row) and expiry_day(row.expiry) < self.window.first
+        )
+
+    def check_expiry(self, row: Series) -> None:
+        """Raise if it cannot be told whether the series still lives on the effective date."""
+        if self.window and row.expiry and self._is_weekly(row):
+            raise ExdateError(f"{row.product} seems to be a weekly option of the effective month: give its expiry day")
+        if self.window and row.expiry and expiry_day(row.expiry) < self.window.last:
+            raise MissingInputError("effective_date", "the effective date, since the series expires about then")
+
+    def _is_weekly(self, row: Series) -> bool:
+        same_month = self.window and row.expiry == f"{self.window.first:%Y-%m}"
+        code = row.product or " "
+        return bool(same_month and code[-1] in "1245" and self.event.product(code[:-1]))
 
     def all_workings(self) -> list[str]:
         """The workings so far, and each rule used that is not established."""
@@ -78,6 +108,12 @@ def make_plan(event: Event, inputs: Inputs) -> Plan:
     except MissingInputError as missing:
         plan.missing.append(missing.need)
     return plan
+
+
+def refused_plan(event: Event, inputs: Inputs, cause: str) -> Plan:
+    """Stands in for a plan whose inputs are impossible."""
+    need = Need(name="cum_price", description=f"other inputs ({cause})")
+    return Plan(event, inputs, Market(event, Inputs()), Rulebook(event, {}), event.method, missing=[need])
 
 
 def _method(event: Event, inputs: Inputs) -> Method:

@@ -10,6 +10,7 @@ CHOICES = {
     "lepo_method": ("keep_value", "as_option"),
     "equalisation": ("old_shares", "new_shares", "none"),
     "dividend_disadvantage": ("add", "ignore"),
+    "small_lot": ("cash", "keep"),
     "basket_fractions": ("cash", "deliver"),
 }
 RANGES = {"tree_steps": range(1, 5001), "days_per_year": range(200, 367)}

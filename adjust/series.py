@@ -62,14 +62,6 @@ class Contract:
         return result
 
 
-def concerns(plan: Plan, contract: Contract) -> bool:
-    """A row belongs to an event by its product code or, if the notice does not list that, by its underlying."""
-    event = plan.event
-    if contract.basket and holds(contract.basket, event):
-        return True
-    return event.product(contract.product) is not None or (contract.isin is not None and contract.isin == event.isin)
-
-
 def apply_plan(plan: Plan, contract: Contract) -> None:
     """Change the contract in place. A contract with a problem has no results."""
     product = plan.event.product(contract.product)
@@ -78,13 +70,16 @@ def apply_plan(plan: Plan, contract: Contract) -> None:
     if product and not product.adjusted:
         contract.note = "The notice leaves this product unadjusted."
         return
-    if plan.event.effective_date and (expiry := contract.row.expiry):
-        effective = plan.event.effective_date.isoformat()
-        if expiry < effective[: len(expiry)]:
-            contract.note = "Expires before the effective date."
-            return
-    contract.kind = contract.kind or (product and product.kind) or _kind_from_columns(contract.row)
+    if plan.outlives(contract.row):
+        contract.note = "Expires before the effective date."
+        return
+    listed = product and product.kind
+    # A file calls any future a future; the notice knows which kind it is.
+    kind = listed if contract.kind == "future" and listed not in (None, "option") else contract.kind
+    contract.kind = kind or listed or _kind_from_columns(contract.row)
     try:
+        if not plan.changes_nothing:
+            plan.check_expiry(contract.row)
         if plan.missing:
             raise MissingInputError(plan.missing[0].name, plan.missing[0].description)
         _check_currency(plan, contract.row)
@@ -123,6 +118,8 @@ def _apply(plan: Plan, contract: Contract, ratio: Decimal | None) -> None:
     elif ratio is None:
         contract.basket = plan.basket
         _deliver_basket(plan, contract)
+    elif _falls_below_half_a_share(plan, contract, ratio):
+        _settle_small_lot(plan, contract)
     elif contract.kind in OPTION_KINDS:
         _option(plan, contract, ratio)
     else:
@@ -141,6 +138,21 @@ def _settle(plan: Plan, contract: Contract) -> None:
     else:
         contract.settlement_value, how = intrinsic_value(row, contract.kind, price)
     contract.deliverables = ()
+    if contract.workings is not None:
+        contract.workings.append(how)
+
+
+def _falls_below_half_a_share(plan: Plan, contract: Contract, ratio: Decimal) -> bool:
+    return bool(contract.size and contract.size * 2 < ratio) and plan.rules.text("small_lot") == "cash"
+
+
+def _settle_small_lot(plan: Plan, contract: Contract) -> None:
+    if contract.kind is None:
+        raise MissingInputError("series", "the kind of the series")
+    row = contract.row.model_copy(update={"strike": contract.strike})
+    contract.settlement_value, how = intrinsic_value(row, contract.kind, plan.market.close())
+    contract.deliverables = ()
+    contract.note = "The lot would fall below half a share, so the series is settled in cash at the close."
     if contract.workings is not None:
         contract.workings.append(how)
 

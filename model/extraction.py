@@ -24,6 +24,8 @@ class Evidence(Frozen):
     """Statements of the same field that this one replaced."""
     inferred: bool = False
     """The notice does not state the value; it follows from what stands at this place."""
+    further: bool = False
+    """The notice calls this a further payment, so it need not replace that of an earlier notice."""
 
     @model_validator(mode="before")
     @classmethod

@@ -27,6 +27,7 @@ class Series(Frozen):
     quantity: Amount | None = None
     account: str | None = None
     isin: str | None = Field(default=None, description="The underlying share.")
+    exchange: str | None = Field(default=None, description="eurex, euronext, or another venue as the file names it.")
     currency: Currency | None = None
     volatility: Positive | None = None
     style: Literal["american", "european"] | None = None

@@ -34,7 +34,7 @@ def on(day, exchange="eurex", **values):
         (on("2006-03-17"), {"ratio": "0.9733"}, {"strike": 20, "size": 100}, {"new_strike": "19.47", "new_size": "102.7221"}),
         (on("2024-06-14"), {"ratio": "0.5"}, {"kind": "total_return_future", "accrued_funding": "-1.5"}, {"new_accrued_funding": "-0.750000"}),
         (on("2024-06-14", "euronext"), {"ratio": 3}, {"kind": "option", "size": 29}, {"new_size": "10"}),
-        (on("2009-11-30", "euronext"), {"ratio": "0.76788"}, {"strike": 10, "size": 100, "settlement_price": 2, "quantity": 10}, {"new_strike": "7.68", "new_size": "130", "equalisation": "-0.35", "equalisation_cash": "3.50"}),
+        (on("2013-11-29", "euronext"), {"ratio": "0.76788"}, {"strike": 10, "size": 100, "settlement_price": 2, "quantity": 10}, {"new_strike": "7.68", "new_size": "130", "equalisation": "-0.35", "equalisation_cash": "3.50"}),
         (on("2024-06-14", "euronext", size_rule="o_class"), {"ratio": "0.8"}, {"strike": 10, "size": 100}, {"new_size": "100", "o_class_size": "25"}),
         (on("2024-06-14", "euronext", size_rule="multiply_positions"), {"ratio": "0.25"}, {"strike": 10, "size": 100, "quantity": 3}, {"new_size": "100", "new_quantity": "12"}),
     ],
