@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ..adjust import calculate, check, with_last_cum_day
 from ..model import Adjustment, Check, Event, ExdateError, Extraction, Inputs, Series
-from .desk import queries, review
+from .desk import queries, uploads
+from .desk.columns import column_mapping, remember_columns
 from .desk.folder import Folder
 from .desk.intake import pending, read_pending
 from .desk.reports import mark_missing_reports, write_reports
@@ -74,22 +75,27 @@ def run(
     series: str | Path | None = None,
     as_of: date | None = None,
     jobs: int | None = None,
+    columns: dict[str, str] | None = None,
     progress: Callable[[str, int, int], object] = lambda *_: None,
 ) -> RunResult:
     """Read what is new in the folder into the desk, calculate, and write the reports."""
     warnings: list[str] = []
     source = Folder(Path(folder), ignore=tuple(Path(path) for path in (prices, series) if path))
-    closes = read_prices(Path(prices)) if prices else []
-    rows = read_series(Path(series), warnings.append) if series else []
+    mapping = column_mapping(Path(desk), columns)
+    closes = read_prices(Path(prices), warnings.append, mapping) if prices else []
+    rows = read_series(Path(series), warnings.append, mapping, as_of=as_of) if series else []
     with Store(Path(desk), create=True) as store:
+        remember_columns(store, columns or {}, current_user())
         if prices:
-            review.add_prices(store, closes, Path(prices).name, current_user())
+            warnings += uploads.add_prices(store, closes, Path(prices).name, current_user())
         unsettled = source.settle(store, progress)
         count = len(pending(store))
         with Workers.for_batch(count, jobs) as workers:
             read_pending(store, workers, progress)
-        if series and (left := review.share_out_series(store, rows, Path(series).name, current_user(), as_of)):
-            warnings.append(f"{series}: {left} of {len(rows)} rows match no action")
+        if prices:
+            warnings += uploads.unused_prices(store, closes, Path(prices).name)
+        if series:
+            warnings += uploads.share_out_series(store, rows, Path(series).name, current_user(), as_of)
         if series and not as_of and (chained := queries.following(store)):
             warnings.append(
                 f"{series}: for {chained} action(s) the rows pass through earlier actions first; "

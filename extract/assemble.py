@@ -39,6 +39,7 @@ def assemble(notice: Notice, ratio_gap: RatioGap) -> tuple[Event, Resolved]:
         evidence |= {
             f"{name}.{index}": notice.cite(item.first, item.last, item.rule) for index, item in enumerate(items)
         }
+    _mark_further(notice, resolved)
     values["products"] = _products(notice, resolved)
     values["basket"] = _basket(notice, resolved)
     published_rows(notice, resolved)
@@ -46,6 +47,15 @@ def assemble(notice: Notice, ratio_gap: RatioGap) -> tuple[Event, Resolved]:
     event, faults = _event(values)
     resolved.findings += faults
     return event, resolved
+
+
+def _mark_further(notice: Notice, resolved: Resolved) -> None:
+    """ "A second special dividend" is clear by itself, but not beside an earlier notice for the same day."""
+    named = any(near.has("action") for cue in notice.find("further") for near in (cue.prev, cue.next, cue.next.next))
+    added = (notice.sentence(cue) for cue in notice.find("in_addition", "adds_to"))
+    if named or any(not sentence.has("amount.ordinary_dividend", "ordinary", "kind", "contract") for sentence in added):
+        for field in {"terms.special_dividend", "terms.capital_repayment"} & resolved.evidence.keys():
+            resolved.evidence[field] = resolved.evidence[field].model_copy(update={"further": True})
 
 
 def _implied_actions(values: dict[str, Any], actions: list[str]) -> list[str]:

@@ -197,9 +197,12 @@ def adjustment_sections(adjustment: Adjustment) -> Iterator[Section]:
         ("Basket value", _money(adjustment.basket_value, adjustment.currency)),
         ("One standard contract delivers", delivery(adjustment.deliverables)),
     ]
-    caveats = (
-        ["Fair values are indicative: the exchange's own model and inputs decide."] if adjustment.indicative else []
+    caveat = (
+        "Fair values are indicative: the exchange's own model and inputs decide."
+        if adjustment.method == "fair_value"
+        else "These figures are indicative: their price was entered before the last cum day had closed."
     )
+    caveats = [caveat] if adjustment.indicative else []
     parts = table(
         ("Basket part", "ISIN", "Weight"), [(part.name, part.isin, part.weight) for part in adjustment.basket]
     )

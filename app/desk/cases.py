@@ -3,61 +3,36 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from datetime import date
 from functools import partial
-from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
 from ...adjust import audit, calculate, check, with_last_cum_day
 from ...adjust.book import carried_forward
+from ...adjust.dates import date_findings
+from ...adjust.plausibility import Witnesses, close_findings
 from ...model import (
     Adjustment,
-    Approval,
     Check,
-    Close,
     Event,
     ExdateError,
     Extraction,
     Finding,
-    Frozen,
     Inputs,
     Report,
-    Series,
 )
+from .closes import closes_near, is_early, stored_close
 from .fields import changed_event, flatten, text_of
-from .merging import WORDING, Merged, StoredNotice, in_order, merge
+from .merging import WORDING, Merged, in_order, merge, without_results
+from .notices import StoredNotice
 from .pricing import priced
 from .relations import Neighbour, disagreements, neighbours
+from .state import Correction, Decision, State
 from .store import NotFoundError, Store
 
 STATUSES = ("needs_review", "waiting_for_price", "ready", "approved", "rejected", "cancelled")
 FINDINGS = TypeAdapter(list[Finding])
 PAIRED = {"terms.old_shares": "terms.new_shares"}
-
-
-class Correction(Frozen):
-    field: str
-    value: Any = None
-    read_as: str | None = None
-    """What the notices gave when the correction was made."""
-    made_on: int
-    """The action it was made on, which takes it back if a link is undone."""
-
-
-class Decision(Frozen):
-    kind: Literal["approved", "rejected"]
-    signed: Approval
-    digest: str
-
-
-class State(Frozen):
-    """All that people added to an action. It outlives every re-extraction."""
-
-    corrections: tuple[Correction, ...] = ()
-    inputs: Inputs | None = None
-    series: tuple[Series, ...] = ()
-    decision: Decision | None = None
 
 
 @dataclass
@@ -104,14 +79,6 @@ def notices_of(store: Store, action: int) -> list[StoredNotice]:
     ]
 
 
-def state_of(store: Store, action: int) -> State:
-    return State.model_validate_json(store.column("SELECT state FROM actions WHERE id = ?", action)[0])
-
-
-def save_state(store: Store, action: int, state: State) -> None:
-    store.run("UPDATE actions SET state = ? WHERE id = ?", state.model_dump_json(exclude_defaults=True), action)
-
-
 def _corrected(merged: Event, corrections: tuple[Correction, ...]) -> tuple[Event, list[Finding]]:
     try:
         event = (
@@ -134,9 +101,15 @@ def _corrected(merged: Event, corrections: tuple[Correction, ...]) -> tuple[Even
     return event, findings
 
 
-def stored_close(store: Store, isin: str, day: date) -> Close | None:
-    row = store.one("SELECT close, currency FROM prices WHERE isin = ? AND day = ?", isin, day.isoformat())
-    return Close(isin=isin, date=day, close=row["close"], currency=row["currency"]) if row else None
+def _moved_by_hand(merged: Merged, corrections: tuple[Correction, ...]) -> bool:
+    """A person moved a date that was not in doubt, and has not set the published figures since."""
+    dates = [index for index, correction in enumerate(corrections) if correction.field == "effective_date"]
+    read = merged.event.effective_date
+    if not (dates and read) or corrections[dates[-1]].value in (None, str(read)):
+        return False
+    doubts = (*(doubt for _, doubt in merged.doubts), *date_findings(merged.event))
+    misread = any(doubt.field == "effective_date" for doubt in doubts)
+    return not misread and not any(correction.field.startswith("published.") for correction in corrections[dates[-1] :])
 
 
 def _inputs(store: Store, event: Event, own: Inputs, settings: dict[str, str]) -> tuple[Inputs, list[Finding]]:
@@ -205,12 +178,14 @@ def _digest(event: Event, adjustment: Adjustment, findings: tuple[Finding, ...])
         event.model_dump_json(exclude=wording, exclude_defaults=True),
         adjustment.model_dump_json(exclude=results, exclude_defaults=True),
         str(event.stage == "cancellation"),
-        *sorted(f"{finding.code} {finding.field}" for finding in findings),
+        *sorted(f"{f.code} {f.field} {''.join(f.evidence.text.split()) if f.evidence else ''}" for f in findings),
     )
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()
 
 
-def _undecided_status(event: Event, adjustment: Adjustment, findings: tuple[Finding, ...]) -> str:
+def _status(decision: Decision | None, event: Event, adjustment: Adjustment, findings: tuple[Finding, ...]) -> str:
+    if decision:  # An approval without the price leaves the price to be got.
+        return "waiting_for_price" if decision.kind == "approved" and adjustment.missing else decision.kind
     if findings:
         return "needs_review"
     if event.stage == "cancellation":
@@ -231,8 +206,13 @@ def load_case(store: Store, action: int, *, with_series: bool = True) -> Case:
         notices = in_order(notices_of(store, action))
         merged = merge([notice for notice in notices if notice.fingerprint])
         event, stale = _corrected(merged.event, state.corrections)
-        event = with_last_cum_day(event)
-        inputs, price_doubts = _inputs(store, event, state.inputs or Inputs(), settings)
+        event = with_last_cum_day(without_results(event) if _moved_by_hand(merged, state.corrections) else event)
+        own = state.inputs_on(event.last_cum_date)
+        inputs, price_doubts = _inputs(store, event, own, settings)
+        # Rows that pass through earlier actions first say nothing of this one's close.
+        witnesses = Witnesses.of(event, () if follows else state.series)
+        price_doubts += close_findings(event, inputs, witnesses, closes_near(store, event) if inputs.cum_price else ())
+        early = is_early(store, event, own, state.priced_at, inputs)
         related = neighbours(store, action, event)
         adjustment, checked = _calculated(
             store, event, inputs, state if with_series else State(), follows if with_series else []
@@ -259,12 +239,12 @@ def load_case(store: Store, action: int, *, with_series: bool = True) -> Case:
         {(f.code, f.field if f.code == "ratio_mismatch" else f.message): f for f in reversed(every)}.values()
     )[::-1]
     digest = _digest(event, adjustment, findings)
-    decision = state.decision if state.decision and state.decision.digest == digest else None
+    decision = state.decision if state.decision and state.decision.stands(digest) else None
     report = Report(
         id=action,
-        status=decision.kind if decision else _undecided_status(event, adjustment, findings),
+        status=_status(decision, event, adjustment, findings),
         event=event,
-        adjustment=adjustment,
+        adjustment=adjustment.model_copy(update={"indicative": True}) if early and adjustment.ratio else adjustment,
         check=checked,
         findings=findings,
         corrected=corrected,

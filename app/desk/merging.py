@@ -2,17 +2,16 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import date
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from ...model import Event, Evidence, Extraction, Finding, Product, Published, Source, Terms
+from ...model import Event, Evidence, Finding, Product, Published, Terms
 from ...model.event import AMOUNTS, PENCE_SHIFTS
-from .fields import differences, flatten
+from .conflicts import conflicts, date_moves
+from .fields import flatten
+from .notices import StoredNotice, ordered
 
-STAGES = {None: 0, "announcement": 0, "update": 1, "final": 2, "cancellation": 3}
 ROW_KEYS = {
     "strikes": ("product", "old", "old_version"),
     "sizes": ("product", "old", "version", "lepo"),
@@ -20,46 +19,10 @@ ROW_KEYS = {
     "equalisations": ("product", "expiry", "strike", "call_put"),
     "final_prices": ("product", "expiry", "strike", "call_put"),
 }
+LASTING_DOUBTS = ("other_exchange", "further_payment")
+"""A later notice that states the field does not settle these."""
 WORDING = ("arrangements", "conditions", "rulebook_sections", "price_venue", "formula", "basket_formula")
 """The fields that quote the notice. No figure follows from them."""
-# Two notices of one day and stage may differ in these without contradicting each other.
-DESCRIPTIVE = (
-    "company",
-    "notice_number",
-    "references",
-    "page_date",
-    "arrangements",
-    "conditions",
-    "rulebook_sections",
-    "price_venue",
-    "published.s",
-    "published.equal",
-    "terms.other_name",
-)
-
-
-@dataclass
-class StoredNotice:
-    id: int
-    name: str
-    sha256: str
-    fingerprint: str | None
-    extraction: Extraction
-    doubts: list[Finding]
-    copies: list["StoredNotice"] = field(default_factory=list)
-    """Other files that hold the same notice."""
-
-    @property
-    def event(self) -> Event:
-        return self.extraction.event or Event()
-
-    @property
-    def day(self) -> date | None:
-        return self.event.issue_date or self.event.page_date
-
-    @property
-    def source(self) -> Source:
-        return Source(name=self.name, sha256=self.sha256, stage=self.event.stage)
 
 
 class Place(NamedTuple):
@@ -90,62 +53,40 @@ def in_order(notices: list[StoredNotice]) -> list[StoredNotice]:
     ):
         if (first := distinct.setdefault(notice.fingerprint or notice.sha256, notice)) is not notice:
             first.copies.append(notice)
-    # Only an issue date orders notices: a web page is dated by its action, whatever its stage.
-    dated = all(notice.event.issue_date for notice in distinct.values())
-
-    def place(notice: StoredNotice) -> tuple[Any, ...]:
-        stage, day = STAGES[notice.event.stage], notice.day or date.min
-        return (*((day, stage) if dated else (stage, day)), notice.event.notice_number or "", notice.fingerprint or "")
-
-    return sorted(distinct.values(), key=place)
+    return ordered(list(distinct.values()))
 
 
 def merge(notices: list[StoredNotice]) -> Merged:
     """What a later notice states replaces what an earlier one did; what it leaves out stands."""
     merged = Merged()
-    last: StoredNotice | None = None
-    for notice in notices:
-        before, stated = merged.event, _stated(notice)
-        merged.event, places = _combine(before, stated, notice)
+    for index, notice in enumerate(notices):
+        before, stated = merged.event, notice.stated
+        if date_moves(before, stated):
+            before = without_results(before)
+            merged.evidence = {path: at for path, at in merged.evidence.items() if not path.startswith("published.")}
+        after, places = _combine(before, stated, notice)
         merged.evidence |= places
         known = flatten(stated)
         merged.doubts = [
             (source, doubt)
             for source, doubt in merged.doubts
-            if doubt.field not in known or doubt.code == "other_exchange"
+            if doubt.field not in known or doubt.code in LASTING_DOUBTS
         ]
-        merged.doubts += [(notice.id, doubt) for doubt in notice.doubts]
-        merged.doubts += (
-            [(notice.id, doubt) for doubt in _conflicts(last, notice, before, merged.event)] if last else []
-        )
-        merged.steps.append((notice, before, merged.event))
-        last = notice
+        merged.doubts += [
+            (notice.id, doubt) for doubt in (*notice.doubts, *conflicts(notices[:index], notice, before, after))
+        ]
+        merged.steps.append((notice, merged.event, after))
+        merged.event = after
     return merged
 
 
-def _stated(notice: StoredNotice) -> Event:
-    """What was only inferred must not replace what another notice states."""
-    evidence = notice.extraction.evidence
-    inferred = "last_cum_date" in evidence and evidence["last_cum_date"].inferred
-    return notice.event.model_copy(update={"last_cum_date": None}) if inferred else notice.event
+def without_results(event: Event) -> Event:
+    """A published close belongs to its day, and so do the ratio and the rows that follow from it."""
+    return event.model_copy(update={"published": Published(strike_places=event.published.strike_places)})
 
 
 def _known(model: Any) -> dict[str, Any]:
     return {name: value for name, value in model if value is not None and value != () and value is not False}
-
-
-def _conflicts(last: StoredNotice, notice: StoredNotice, before: Event, after: Event) -> Iterator[Finding]:
-    level = len({(n.day, n.event.stage, n.event.notice_number) for n in (last, notice)}) == 1
-    for path, old, new in differences(before, after):
-        if level and old and new and not path.startswith(DESCRIPTIVE):
-            message = f"{last.name} gives {old} and {notice.name} gives {new}, and neither is the later."
-            yield Finding(code="conflict", field=path, message=message)
-        elif path.startswith("terms.") and new is None:
-            message = (
-                f"An earlier notice gave {before.terms.currency} {old}, "
-                f"but the terms are now in {after.terms.currency}."
-            )
-            yield Finding(code="mixed_currencies", field=path, message=message)
 
 
 def _combine(old: Event, new: Event, notice: StoredNotice) -> tuple[Event, dict[str, Place]]:

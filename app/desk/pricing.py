@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from ...model import OFFERS, Close, Event, Finding, Inputs
+from ...model.event import PENCE_SHIFTS
 
 
 def _other_isin(event: Event) -> str | None:
@@ -13,6 +15,17 @@ def _other_isin(event: Event) -> str | None:
 
 def other_shares(event: Event) -> set[str]:
     return {isin for isin in (_other_isin(event), *(part.isin for part in event.basket)) if isin}
+
+
+def wanted_closes(event: Event) -> set[tuple[str, date]]:
+    wanted = [(isin, event.last_cum_date) for isin in (event.isin, _other_isin(event))]
+    wanted += [(part.isin, event.effective_date) for part in event.basket]
+    return {(isin, day) for isin, day in wanted if isin and day}
+
+
+def _differs(typed: Decimal | None, currency: str | None, listed: Close) -> bool:
+    shift = PENCE_SHIFTS.get((listed.currency or "", currency or ""), 0)
+    return typed is not None and typed != listed.close.scaleb(shift)
 
 
 def priced(event: Event, own: Inputs, lookup: Callable[[str, date], Close | None]) -> tuple[Inputs, list[Finding]]:
@@ -37,4 +50,15 @@ def priced(event: Event, own: Inputs, lookup: Callable[[str, date], Close | None
     if len(currencies) > 1:
         message = f"The prices are in {' and '.join(currencies)}, so none of them was taken."
         return own, [Finding(code="conflict", field="currency", message=message)]
-    return own.model_copy(update=values | {"currency": next(iter(currencies), None)}), []
+    pairs = [("other_price", own.other_price, own.other_currency, other)]
+    pairs += [] if OFFERS.intersection(event.actions) else [("cum_price", own.cum_price, own.currency, share)]
+    findings = [
+        Finding(
+            code="price_mismatch",
+            field=name,
+            message=f"The close in use is {typed:f}, but the price file gives {listed.close:f} for {listed.date}.",
+        )
+        for name, typed, currency, listed in pairs
+        if listed and _differs(typed, currency, listed)
+    ]
+    return own.model_copy(update=values | {"currency": next(iter(currencies), None)}), findings

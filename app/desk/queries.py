@@ -56,9 +56,11 @@ def report_path(desk: Path, row: Row) -> Path | None:
 
 
 def to_export(store: Store, wanted: Filter, what: str) -> list[int]:
-    """Rejected actions are left out unless asked for; a calendar keeps them, to withdraw what it once announced."""
+    """Rejected actions are left out unless asked for; a calendar and seev keep them, to withdraw what was sent."""
     return [
-        row["id"] for row in queue(store, wanted) if wanted.status or what == "calendar" or row["status"] != "rejected"
+        row["id"]
+        for row in queue(store, wanted)
+        if wanted.status or what in ("calendar", "seev") or row["status"] != "rejected"
     ]
 
 

@@ -1,9 +1,10 @@
 """Keep each action's row, from which lists are made, equal to the action as it stands."""
 
-from ...model import Event, Report
-from .cases import Case, load_case, save_state
+from ...model import Event
+from .cases import Case, load_case
 from .fields import text_of
 from .relations import index_action, neighbours
+from .state import save_state
 from .store import Store, now
 
 
@@ -11,14 +12,30 @@ def refresh(store: Store, action: int, *, also: tuple[int, ...] = (), spread: bo
     """Bring the action's row up to date after any change, and then those of the actions that depend on it."""
     case = load_case(store, action)
     report, event, decision = case.report, case.report.event, case.state.decision
-    before = store.all("SELECT status, digest, event FROM actions WHERE id = ?", report.id)[0]
+    before = store.all("SELECT status, digest, event, last_cum_date FROM actions WHERE id = ?", report.id)[0]
+    if case.state.has_prices and case.state.priced_on is None and event.last_cum_date:
+        case.state = case.state.model_copy(update={"priced_on": event.last_cum_date})
+        save_state(store, report.id, case.state)
     if not spread and (before["status"], before["digest"]) == (report.status, case.digest):
         return case
-    if decision and decision.digest != case.digest:
+    if decision and not decision.stands(case.digest):
         save_state(store, report.id, case.state.model_copy(update={"decision": None}))
-        what = "approval withdrawn" if decision.kind == "approved" else "rejection withdrawn"
-        store.record(report.id, "exdate", what, "status", decision.kind, report.status, "a figure or a finding changed")
-    columns = _columns(report) | {"digest": case.digest}
+        why = "a figure or a finding changed"
+        store.record(report.id, "exdate", "approval withdrawn", "status", decision.kind, report.status, why)
+    if case.state.has_prices and before["last_cum_date"] == text_of(case.state.priced_on) != text_of(
+        event.last_cum_date
+    ):
+        why = "the typed prices belong to the former day"
+        store.record(
+            report.id,
+            "exdate",
+            "prices set aside",
+            "last_cum_date",
+            before["last_cum_date"],
+            text_of(event.last_cum_date),
+            why,
+        )
+    columns = _columns(case) | {"digest": case.digest}
     assignments = ", ".join(f"{name} = ?" for name in columns)
     store.run(
         f"UPDATE actions SET revision = revision + 1, report_due = 1, {assignments} WHERE id = ?",
@@ -37,11 +54,13 @@ def refresh(store: Store, action: int, *, also: tuple[int, ...] = (), spread: bo
     return case
 
 
-def _columns(report: Report) -> dict[str, str | None]:
-    event = report.event
+def _columns(case: Case) -> dict[str, str | None]:
+    report, event, decision = case.report, case.report.event, case.state.decision
     notes = [finding.message for finding in report.findings] or [
         f"Waits for {need.description}." for need in report.adjustment.missing
     ]
+    if decision and decision.kind == "rejected" and decision.digest != case.digest:
+        notes = ["Changed since it was rejected; `exdate reopen` lifts the rejection."]
     words = (
         event.title,
         event.isin,

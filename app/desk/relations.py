@@ -121,38 +121,102 @@ def disagreements(one: Event, other: Event) -> list[tuple[str, str | None, str |
     return found
 
 
-def relation(one: Event, other: Event) -> Relation | None:
+def _identity(one: Event, other: Event) -> tuple[bool, bool, bool]:
+    """Whether the two are surely on one share, whether they may be, and whether their names are alike."""
     names = sorted((_name(one), _name(other)), key=len)
     named_alike = bool(names[0]) and names[1].startswith(names[0])
-    shares_code = not {p.code for p in one.products}.isdisjoint(p.code for p in other.products)
     if _isins(one) and _isins(other):
-        certain = possible = bool(_isins(one) & _isins(other))
-    else:
-        certain, possible = named_alike and shares_code, named_alike or shares_code
-    if not possible or (_main(one) and _main(other) and not _main(one) & _main(other)):
+        certain = bool(_isins(one) & _isins(other))
+        return certain, certain, named_alike
+    shares_code = not {p.code for p in one.products}.isdisjoint(p.code for p in other.products)
+    return named_alike and shares_code, named_alike or shares_code, named_alike
+
+
+def _other_kind(one: Event, other: Event) -> bool:
+    return bool(_main(one) and _main(other) and not _main(one) & _main(other))
+
+
+def why_not_one(one: Event, other: Event) -> str | None:
+    """What speaks against a link by hand."""
+    identified = all(event.company or event.isin or event.products for event in (one, other))
+    if identified and not _identity(one, other)[1]:
+        names = (" ".join(filter(None, (event.company, event.isin))) or "an unnamed share" for event in (one, other))
+        return f"they are on different shares ({' and '.join(names)})"
+    return f"they are different kinds of action ({one.title}; {other.title})" if _other_kind(one, other) else None
+
+
+def _same_result(one: Event, other: Event) -> bool:
+    """A bonus gives the same ratio each year; only with the same close is an equal ratio evidence."""
+    a, b = one.published, other.published
+    return bool(a.ratio and a.cum_price) and (a.ratio, a.cum_price) == (b.ratio, b.cum_price)
+
+
+def relation(one: Event, other: Event) -> Relation | None:
+    """A cited number or an equal ratio is a hint. It never outweighs another share, kind of action or date."""
+    certain, possible, named_alike = _identity(one, other)
+    refers = one.notice_number in _numbers(other) or other.notice_number in _numbers(one)
+    if not possible:
         return None
-    days = [day for day in (one.day, other.day) if day]
-    apart = abs((days[0] - days[1]).days) if len(days) == 2 else None
+    apart = abs((one.day - other.day).days) if one.day and other.day else None
+    if _other_kind(one, other):  # A correction may change the kind, and then both must not apply.
+        return "proposed" if refers and _amends(one, other) and one.exchange == other.exchange else None
     markets = {event.market for event in (one, other) if event.market}
     if len({event.exchange for event in (one, other) if event.exchange}) > 1 or len(markets) > 1:
         return "other_exchange" if apart is not None and apart <= 14 and (certain or named_alike) else None
-    ratios = {event.published.ratio for event in (one, other)}
-    same_ratio = len(ratios) == 1 and None not in ratios and len(f"{one.published.ratio:f}".rstrip("0")) > 6
-    same_day = apart is not None and apart <= (0 if one.effective_date and other.effective_date else RESULT_DAYS)
-    refers = one.notice_number in _numbers(other) or other.notice_number in _numbers(one)
-    if one.exchange == other.exchange and (refers or (certain and same_day) or (named_alike and same_ratio)):
-        return "same"
-    if same_day or refers:
-        return "proposed"
-    amends = not {one.stage, other.stage}.isdisjoint(("update", "cancellation"))
-    agrees = all(path == "effective_date" for path, _, _ in disagreements(one, other)) and len(ratios - {None}) < 2
+    same_ratio = one.published.ratio is not None and one.published.ratio == other.published.ratio
+    earlier, later = sorted((one, other), key=_order)
     if apart is None:
-        return "proposed" if agrees or (amends and certain) else None
-    return (
-        "proposed"
-        if (amends and apart <= UPDATED_DAYS and (agrees or apart <= MOVED_DAYS)) or (agrees and apart <= MOVED_DAYS)
-        else None
-    )
+        found = _undated(earlier, later, certain=certain, refers=refers or (named_alike and _same_result(one, other)))
+    elif apart <= (0 if one.effective_date and other.effective_date else RESULT_DAYS):
+        found = "same" if certain or refers or (named_alike and same_ratio) else "proposed"
+    else:
+        found = _on_other_days(earlier, later, apart, refers=refers)
+    return "proposed" if found == "same" and one.exchange != other.exchange else found
+
+
+def _order(event: Event) -> date:
+    return event.issue_date or event.day or date.min
+
+
+def _amends(*events: Event) -> bool:
+    return any(event.stage in ("update", "cancellation") for event in events)
+
+
+def _agree(one: Event, other: Event) -> bool:
+    ratios = {event.published.ratio for event in (one, other)} - {None}
+    return all(path == "effective_date" for path, _, _ in disagreements(one, other)) and len(ratios) < 2
+
+
+def _was_over(earlier: Event, later: Event) -> bool:
+    """The one action had taken effect when the other's notice was issued."""
+    took_effect = earlier.effective_date or (earlier.page_date if earlier.stage == "final" else None)
+    return bool(took_effect) and (_order(later) - took_effect).days > RESULT_DAYS
+
+
+def _undated(earlier: Event, later: Event, *, certain: bool, refers: bool) -> Relation | None:
+    agrees, over = _agree(earlier, later), _was_over(earlier, later)
+    if refers:
+        return "same" if (agrees or _amends(later)) and not over else "proposed"
+    if over and (earlier.stage, later.stage) == ("final", "announcement"):
+        return None
+    return "proposed" if agrees or (_amends(earlier, later) and certain) else None
+
+
+def _on_other_days(earlier: Event, later: Event, apart: int, *, refers: bool) -> Relation | None:
+    """Only a notice that says it amends the other, and comes in time, moves its date without a question."""
+    agrees, amends = _agree(earlier, later), _amends(earlier, later)
+    if _was_over(earlier, later):
+        # It may be a postponement that came late, unless the later action has an announcement of its own.
+        only_cites = _amends(later) and set(later.references) <= _numbers(earlier)
+        unconfirmed = earlier.stage not in ("final", "cancellation") and agrees and apart <= MOVED_DAYS
+        return "proposed" if unconfirmed or (only_cites and (refers or apart <= MOVED_DAYS)) else None
+    if refers and _amends(later) and later.issue_date:
+        return "same"
+    if refers and not (earlier.effective_date and later.effective_date):
+        return "same" if agrees else "proposed"
+    dated_by_page = any(not event.effective_date and event.stage != "final" for event in (earlier, later))
+    near = apart <= (UPDATED_DAYS if amends or dated_by_page else MOVED_DAYS)
+    return "proposed" if (agrees and (near or refers)) or (apart <= MOVED_DAYS and (amends or refers)) else None
 
 
 def are_separated(store: Store, one: int, other: int) -> bool:

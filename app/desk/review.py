@@ -1,16 +1,17 @@
 """What people do to an action: correct it, give it prices and series, approve or reject it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
 from typing import Literal
 
+from ...adjust import with_last_cum_day
 from ...adjust.rules import check_overrides
-from ...model import Approval, Close, Event, ExdateError, Inputs, Series
-from .cases import Case, Correction, Decision, load_case, save_state, state_of, stored_close
+from ...model import Approval, Event, ExdateError, Inputs
+from .cases import Case, load_case
 from .fields import changed_event, changed_inputs, flatten, is_input, parse_value, text_of
 from .linking import new_action
 from .refreshing import refresh
+from .state import DAY_BOUND, Correction, Decision, save_state
 from .store import ConflictError, Store, now
 
 
@@ -43,15 +44,20 @@ def set_fields(
             if not is_input(path)
         )
         event = changed_event(case.report.event, [(correction.field, correction.value) for correction in added])
-        inputs = changed_inputs(state.inputs or Inputs(), [(path, value) for path, value in values if is_input(path)])
-        before = flatten(case.report.event) | flatten(state.inputs or Inputs())
+        priced = {path.partition(".")[0] for path in texts} & DAY_BOUND.keys()
+        typed = state.inputs_on(with_last_cum_day(event).last_cum_date) if priced else state.inputs or Inputs()
+        inputs = changed_inputs(typed, [(path, value) for path, value in values if is_input(path)])
+        before = flatten(case.report.event) | flatten(typed)
         after = flatten(event) | flatten(inputs)
         for path, _ in values:
             old, new = (text_of(side.get(path)) or _row_text(side, path) for side in (before, after))
             store.record(action, who, "confirmed" if old == new else "set", path, old, new, why)
-        save_state(
-            store, action, state.model_copy(update={"corrections": (*state.corrections, *added), "inputs": inputs})
-        )
+        changes: dict[str, object] = {"corrections": (*state.corrections, *added), "inputs": inputs}
+        if priced:
+            changes["priced_on"] = None  # Refreshing binds the prices to the day that now holds.
+        if priced & {"cum_price", "other_price"}:
+            changes["priced_at"] = now()
+        save_state(store, action, state.model_copy(update=changes))
         changed = refresh(store, action)
         impossible = [
             f for f in changed.report.findings if f.code == "impossible_input" and f not in case.report.findings
@@ -113,90 +119,14 @@ def decide(
     return case
 
 
-def add_prices(store: Store, closes: Sequence[Close], name: str, who: str) -> None:
-    with store.transaction():
-        for close in closes:
-            key = (close.isin, close.date.isoformat())
-            old = stored_close(store, close.isin, close.date)
-            if old == close:
-                continue
-            store.run("INSERT OR REPLACE INTO prices VALUES (?, ?, ?, ?)", *key, f"{close.close:f}", close.currency)
-            users = (
-                "SELECT id FROM actions WHERE merged_into IS NULL AND id IN (SELECT action FROM keys "
-                "WHERE key IN (?, ?)) AND ? IN (last_cum_date, effective_date)"
-            )
-            for action in store.column(users, f"isin:{close.isin}", f"priced:{close.isin}", key[1]):
-                store.record(
-                    action, who, "price", " ".join(key), old and f"{old.close:f}", f"{close.close:f}", f"from {name}"
-                )
-                refresh(store, action)
-
-
-def _attach(store: Store, action: int, rows: Sequence[Series], follows: list[int], name: str, who: str) -> None:
-    state, listed = state_of(store, action), str(follows)
-    if state.series != tuple(rows) or store.column("SELECT follows FROM actions WHERE id = ?", action) != [listed]:
-        save_state(store, action, state.model_copy(update={"series": tuple(rows)}))
-        store.run("UPDATE actions SET follows = ? WHERE id = ?", listed, action)
-        store.record(action, who, "series", None, f"{len(state.series)} rows", f"{len(rows)} rows", f"from {name}")
-        refresh(store, action)
-
-
-def attach_series(
-    store: Store, action: int, rows: Sequence[Series], name: str, who: str, revision: int | None = None
-) -> int:
-    """Give one action its series or positions, and return how many rows are for other shares."""
+def reopen(store: Store, action: int, who: str, comment: str = "", revision: int | None = None) -> Case:
+    """Lift a rejection. Nothing else does, but an approval."""
     with editing(store, action, revision) as case:
-        event = case.report.event
-        codes = {product.code for product in event.products}
-        own = [
-            row
-            for row in rows
-            if row.product in codes or (row.isin == event.isin if row.isin else not (row.product and codes))
-        ]
-        if rows and not own:
-            raise ExdateError(
-                f"{name}: no row is for this action's products ({', '.join(sorted(codes)) or event.isin})"
-            )
-        _attach(store, case.report.id, own, [], name, who)
-    return len(rows) - len(own)
-
-
-def share_out_series(store: Store, rows: Sequence[Series], name: str, who: str, as_of: date | None = None) -> int:
-    """Give each action the rows of its products, to pass through earlier actions first. Return how many fit none."""
-    by_key: dict[str, list[int]] = {}
-    for index, row in enumerate(rows):
-        by_key.setdefault(f"code:{row.product}" if row.product else f"isin:{row.isin}", []).append(index)
-    matched: set[int] = set()
-    with store.transaction():
-        passed: dict[int, list[tuple[int, str | None]]] = {}
-        order = (
-            "SELECT id, event FROM actions WHERE merged_into IS NULL AND status != 'rejected' "
-            "AND (day IS NULL OR day >= ?) ORDER BY day IS NULL, day, id"
-        )
-        for action, stored in store.all(order, text_of(as_of) or ""):
-            event = Event.model_validate_json(stored)
-            keys = [f"isin:{event.isin}", *(f"code:{product.code}" for product in event.products)]
-            indexes = (
-                sorted({index for key in keys for index in by_key.get(key, ())}) if event.isin or event.products else []
-            )
-            if not indexes:
-                continue
-            follows = sorted(
-                {
-                    earlier
-                    for index in indexes
-                    for earlier, exchange in passed.get(index, ())
-                    if exchange == event.exchange
-                }
-            )
-            _attach(store, action, [rows[index] for index in indexes], follows if event.day else [], name, who)
-            matched.update(indexes)
-            for index in indexes if event.day else ():
-                passed.setdefault(index, []).append((action, event.exchange))
-            for product in event.products:
-                if product.new_code:
-                    by_key.setdefault(f"code:{product.new_code}", []).extend(by_key.get(f"code:{product.code}", ()))
-    return len(rows) - len(matched)
+        if case.report.status != "rejected":
+            raise ExdateError(f"action {case.report.id} is not rejected")
+        save_state(store, case.report.id, case.state.model_copy(update={"decision": None}))
+        store.record(case.report.id, who, "reopened", "status", "rejected", None, comment)
+        return refresh(store, case.report.id)
 
 
 def configure(store: Store, settings: dict[str, str], who: str) -> None:
@@ -204,11 +134,8 @@ def configure(store: Store, settings: dict[str, str], who: str) -> None:
     check_overrides({name[5:]: value for name, value in settings.items() if name.startswith("rule.") and value})
     with store.transaction():
         for name, value in settings.items():
-            store.record(None, who, "setting", name, store.settings().get(name), value or None)
-            store.run("DELETE FROM settings WHERE name = ?", name)
-            if value:
-                store.run("INSERT INTO settings VALUES (?, ?)", name, value)
+            store.set_setting(name, value, who)
         store.run("UPDATE actions SET report_due = 1")
-        if settings.keys() - {"firm"}:
+        if any(name.startswith("rule.") for name in settings):
             for action in store.column("SELECT id FROM actions WHERE merged_into IS NULL"):
                 refresh(store, action, spread=False)

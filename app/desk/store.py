@@ -76,8 +76,9 @@ MIGRATIONS = [
     CREATE TRIGGER history_is_not_deleted BEFORE DELETE ON history
         BEGIN SELECT RAISE(ABORT, 'the history is append-only'); END;
     """,
-    # Format 2: events have further fields, which an exdate of format 1 would refuse.
+    # Format 2: events and states have further fields, and a price knows when it was entered.
     """
+    ALTER TABLE prices ADD COLUMN added TEXT;
     UPDATE actions SET report_due = 1;
     """,
 ]
@@ -254,6 +255,14 @@ class Store:
 
     def settings(self) -> dict[str, str]:
         return {row["name"]: row["value"] for row in self.all("SELECT * FROM settings")}
+
+    def set_setting(self, name: str, value: str, who: str) -> None:
+        """An empty value removes it."""
+        with self.transaction():
+            if (old := self.settings().get(name)) != (value or None):
+                self.record(None, who, "setting", name, old, value or None)
+                self.run("DELETE FROM settings WHERE name = ?", name)
+                self.run("INSERT INTO settings SELECT ?1, ?2 WHERE ?2 != ''", name, value)
 
     def original(self, sha256: str) -> Path:
         return self.folder / "originals" / sha256[:2] / sha256

@@ -1,9 +1,10 @@
 """After a migration, derive each action anew, in such a way that the upgrade withdraws no decision."""
 
 from ...model import Event
-from .cases import Correction, load_case, save_state, state_of
+from .cases import load_case
 from .fields import differences, text_of
 from .refreshing import refresh
+from .state import Correction, save_state, state_of
 from .store import Store
 
 

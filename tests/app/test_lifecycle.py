@@ -4,7 +4,7 @@ from decimal import Decimal
 from itertools import permutations
 
 import pytest
-from exdate.app.desk import linking, queries, review
+from exdate.app.desk import linking, queries, review, uploads
 from exdate.app.desk.cases import load_case
 from exdate.app.desk.intake import add_upload, read_originals
 from exdate.app.desk.reports import approved_report, write_reports
@@ -231,10 +231,10 @@ def test_series_pass_through_earlier_actions_as_their_prices_arrive(store, take)
     later = BRENNHOLT.replace("12 January", "11 May").replace("2.40", "5.00").replace("0.90", "0.00")
     second, first = take(later), take(BRENNHOLT)
     rows = [Series(product="BRH", strike="44.00", version=0), Series(product="XYZ")]
-    assert review.share_out_series(store, rows, "series.csv", "analyst") == 1
+    assert uploads.share_out_series(store, rows, "series.csv", "analyst") == ["series.csv: 1 of 2 rows match no action"]
     set_values(store, second, cum_price="50")
     assert "needs the closing price" in report(store, second).findings[0].message
-    review.add_prices(store, [Close(isin="DE000BRH2L06", date="2027-01-11", close="48.70")], "prices.csv", "analyst")
+    uploads.add_prices(store, [Close(isin="DE000BRH2L06", date="2027-01-11", close="48.70")], "prices.csv", "analyst")
     one, two = (report(store, action).adjustment.series[0] for action in (first, second))
     assert (one.new_strike, two.strike, two.new_strike, two.new_version) == (
         Decimal("41.79"),

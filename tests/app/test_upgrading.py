@@ -6,8 +6,9 @@ import zipfile
 from contextlib import closing
 
 import pytest
-from exdate.app.desk.cases import load_case, state_of
+from exdate.app.desk.cases import load_case
 from exdate.app.desk.review import set_fields
+from exdate.app.desk.state import state_of
 from exdate.app.desk.store import MIGRATIONS, Store
 from exdate.model import Event
 from samples import ROOT
@@ -69,6 +70,7 @@ def test_decisions_stand_with_their_signatures(desk, derived_otherwise):
 
 def test_an_approval_keeps_the_last_cum_day_that_was_signed(desk):
     stored(desk, "UPDATE actions SET event = json_set(event, '$.last_cum_date', '2027-01-08') WHERE id = 1")
+    stored(desk, "UPDATE prices SET day = '2027-01-08' WHERE day = '2027-01-11'")
     with Store(desk) as store:
         report = load_case(store, 1).report
         assert (report.status, str(report.event.last_cum_date)) == ("approved", "2027-01-08")
