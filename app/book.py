@@ -4,7 +4,8 @@ import gc
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from decimal import Decimal, localcontext
 from itertools import chain
 from operator import itemgetter
@@ -12,18 +13,32 @@ from pathlib import Path
 from typing import IO, Any
 
 from ..adjust.arithmetic import EXACT
-from ..adjust.book import Timeline
+from ..adjust.book import Named, Timeline
+from ..adjust.plausibility import close_findings
 from ..adjust.positions import SERIES_RESULTS, PerContract, PriceRule, per_contract, series_results
-from ..model import OPTION_KINDS, Event, ExdateError, Inputs, Series
+from ..model import OPTION_KINDS, ExdateError, Series
 from ..render.sheets import csv_cell, csv_line, write_rows
 from ..render.view import delivery
 from .tables import SERIES_TITLES, Table, trimmed
 
 GIVEN = ("product", "kind", "expiry", "call_put", "strike", "version", "size", "settlement_price")
 RESULTS = (*SERIES_RESULTS, "o_class_size", "equalisation", "settlement_value", "deliverables", "note")
-COLUMNS = ("row", "account", "quantity", *GIVEN, "status", "events", "currency", *RESULTS, *PerContract._fields)
+COLUMNS = (
+    "row",
+    "account",
+    "quantity",
+    *GIVEN,
+    "status",
+    "events",
+    "currency",
+    *RESULTS,
+    *PerContract._fields,
+    "review",
+)
 TOTALLED = ("value_before", "value_after", "equalisation_cash", "margin_base", "settlement_cash")
 OWN = ("quantity", "account", "settlement_price")
+REVIEWS = ("needs_review", "ready", "approved")
+"""Weakest first."""
 CACHED_SERIES = 80_000
 ZERO = Decimal(0)
 _PRICE, _NEW_PRICE, _EQUALISATION = map(COLUMNS[3:].index, ("settlement_price", "new_settlement_price", "equalisation"))
@@ -37,9 +52,10 @@ class _Series:
 
     parts: list[Any]
     """The cells from GIVEN to RESULTS in five parts, of which the second and fourth depend on the price."""
-    outcome: tuple[str, str]
-    """The status, and the events that touch the series."""
+    outcome: tuple[str, tuple[str, ...]]
+    """The status, and the events that touch the series; or its product, if none does."""
     price: str
+    review: str = ""
     currency: str | None = None
     rule: PriceRule | None = None
     figures: Sequence[Decimal | None] = ()
@@ -59,11 +75,29 @@ class BookSummary:
     totals: dict[tuple[str | None, str | None], list[Decimal]] = field(default_factory=dict)
     """The sums of TOTALLED, by account and currency."""
     workings: dict[str, list[str]] = field(default_factory=dict)
+    in_review: int = 0
+    """Positions that rest on an action which needs review."""
+    notes: list[str] = field(default_factory=list)
+    """What of the file was used and passed over."""
+
+
+@dataclass
+class Actions:
+    """What a book is adjusted for. The dictionaries go by the events' names."""
+
+    events: list[Named]
+    as_of: date | None = None
+    reviews: dict[str, str] = field(default_factory=dict)
+    """One of REVIEWS; ready if none is given."""
+    stops: dict[str, str] = field(default_factory=dict)
+    """Why an event's rows must not be adjusted."""
 
 
 class _Book:
-    def __init__(self, path: Path, timeline: Timeline, *, as_text: bool) -> None:
-        self.table, self.timeline = Table(path, SERIES_TITLES), timeline
+    def __init__(self, table: Table, actions: Actions, *, as_text: bool) -> None:
+        self.table, self.reviews = table, actions.reviews
+        self.timeline = timeline = Timeline(actions.events, actions.as_of, actions.stops, symbols=table.has_symbols)
+        self.touching: set[str] = set()
         self.several: Callable[[Any], Any] = csv_line if as_text else tuple
         self.one: Callable[[Any], Any] = csv_cell if as_text else lambda value: (value,)
         self.table.require("quantity")
@@ -90,7 +124,7 @@ class _Book:
             if (quantity := quantities.get(cells[quantity_at])) is None:
                 quantity = table.value(number, "quantity", cells[quantity_at])
                 if quantity is None:
-                    raise ExdateError(f"{table.name}: row {number}, quantity: is empty")
+                    raise ExdateError(f"{table.where(number)}, quantity: is empty")
             account = None
             if account_at >= 0:
                 account = accounts.get(cells[account_at]) or table.value(number, "account", cells[account_at])
@@ -109,7 +143,9 @@ class _Book:
             status, names = series.outcome
             self.summary.rows[status] += series.count
             self.summary.incomplete += series.count * series.incomplete
-            (self.summary.unmatched if status == "unmatched" else self.summary.by_event)[names] += series.count
+            self.summary.in_review += series.count * (series.review == "needs_review")
+            counter = self.summary.unmatched if status == "unmatched" else self.summary.by_event
+            counter[" then ".join(names)] += series.count
 
     def _reprice(self, series: _Series, number: int, text: str) -> bool:
         """Move the series to another settlement price; False if it must be calculated afresh."""
@@ -142,14 +178,18 @@ class _Book:
             table.value(number, name, cells[columns[name]]) if name in columns else None for name in ("product", "isin")
         )
         if not (self.timeline.knows(product, isin) and table.is_derivative(cells)):
-            given = (_as_given(cells[columns[name]]) if name in columns else None for name in GIVEN)
-            values = (*given, "unmatched", *(None,) * (2 + len(RESULTS)))
-            return _Series(self._parts(values, _NEW_PRICE), ("unmatched", product or isin or "no product"), price)
+            return self._unmatched(cells, product or isin, price)
         row: Series = table.record(number, cells, Series, without=("quantity", "account"))
         contract, names = self.timeline.follow(row)
+        if not names:
+            return self._unmatched(cells, product or isin, price, contract.note)
+        self.touching.update(names)
+        if contract.adjusted and contract.kind in OPTION_KINDS and "strike" in columns and not row.strike:
+            contract.problem = contract.problem or "the row is an option without a strike"
         status = "problem" if contract.problem else "adjusted" if contract.adjusted else "unchanged"
         if contract.problem and len(self.summary.problems) < 20:
-            self.summary.problems.append(f"{table.name}: row {number}: {contract.problem}")
+            self.summary.problems.append(f"{table.where(number)}: {contract.problem}")
+        review = min((self.reviews.get(name, "ready") for name in names), key=REVIEWS.index)
         currency = row.currency or next(filter(None, map(self.currencies.get, names)), None)
         given = (
             row.product,
@@ -176,11 +216,38 @@ class _Book:
         result = _EQUALISATION if contract.kind in OPTION_KINDS else _NEW_PRICE
         parts = self._parts((*given, status, events, currency, *results), result)
         if status != "adjusted":
-            return _Series(parts, (status, events), price, currency)
+            return _Series(parts, (status, tuple(names)), price, review, currency)
         incomplete = base.value_before is None or contract.unequalised
-        return _Series(parts, (status, events), price, currency, PriceRule.of(contract, base), base, incomplete)
+        rule = PriceRule.of(contract, base)
+        return _Series(parts, (status, tuple(names)), price, review, currency, rule, base, incomplete)
 
-    def write_csv(self, stream: IO[bytes]) -> None:
+    def _unmatched(self, cells: list[str], name: str | None, price: str, note: str | None = None) -> _Series:
+        columns = self.table.columns
+        given = (_as_given(cells[columns[title]]) if title in columns else None for title in GIVEN)
+        values = (*given, "unmatched", *(None,) * (1 + len(RESULTS)), note)
+        return _Series(self._parts(values, _NEW_PRICE), ("unmatched", (name or "no product",)), price)
+
+    def doubted_closes(self) -> dict[str, str]:
+        """The closes that the book's own strikes and futures prices speak against. An approval has settled that."""
+        witnesses = self.timeline.witnesses
+        return {
+            name: finding.message.rstrip(".")
+            for name, plan in self.timeline.plans
+            if name in witnesses and self.reviews.get(name) != "approved"
+            for finding in close_findings(plan.event, plan.inputs, witnesses[name])
+        }
+
+    def write(self, stream: IO[bytes], form: str) -> None:
+        if form == "csv":
+            self._write_csv(stream)
+            return
+        rows = (
+            (number, account, quantity, *chain(*series.parts), *(figures or _NOTHING), series.review or None)
+            for number, account, quantity, series, figures in self.positions()
+        )
+        write_rows(stream, form, COLUMNS, rows)
+
+    def _write_csv(self, stream: IO[bytes]) -> None:
         write_rows(stream, "csv", COLUMNS, ())
         accounts: dict[str | None, str] = {}
         blank = "," * (len(PerContract._fields) - 1)
@@ -188,7 +255,8 @@ class _Book:
             if account not in accounts:
                 accounts[account] = csv_cell(account)
             amounts = ",".join(["" if value is None else str(value) for value in figures]) if figures else blank
-            stream.write(f"{number},{accounts[account]},{quantity},{','.join(series.parts)},{amounts}\r\n".encode())
+            cells = ",".join(series.parts)
+            stream.write(f"{number},{accounts[account]},{quantity},{cells},{amounts},{series.review}\r\n".encode())
 
 
 def _as_given(text: str) -> str | None:
@@ -208,19 +276,25 @@ def _no_collections() -> Iterator[None]:
 
 
 def adjust_book(
-    positions: Path, events: Iterable[tuple[str, Event, Inputs]], stream: IO[bytes], form: str
+    positions: Path, actions: Actions, stream: IO[bytes], form: str, mapping: dict[str, str] | None = None
 ) -> BookSummary:
-    """Write every position, touched or not, and return the counts and totals. Events are (name, event, inputs)."""
+    """Write every position, touched or not, and return the counts and totals.
+
+    Whether a close fits the book shows only at the end. If not, the book is written again with its rows stopped.
+    """
+
+    def written(chosen: Actions) -> _Book:
+        book = _Book(Table(positions, SERIES_TITLES, mapping, as_of=actions.as_of), chosen, as_text=form == "csv")
+        book.write(stream, form)
+        return book
+
     with localcontext(EXACT), _no_collections():
-        book = _Book(positions, Timeline(events), as_text=form == "csv")
-        if form == "csv":
-            book.write_csv(stream)
-        else:
-            rows = (
-                (number, account, quantity, *chain(*series.parts), *(figures or _NOTHING))
-                for number, account, quantity, series, figures in book.positions()
-            )
-            write_rows(stream, form, COLUMNS, rows)
-    touching = {name for names in book.summary.by_event for name in names.split(" then ")}
-    book.summary.workings = {name: plan.all_workings() for name, plan in book.timeline.plans if name in touching}
-    return book.summary
+        book = written(actions)
+        if doubted := book.doubted_closes():
+            stream.seek(0)
+            stream.truncate()
+            book = written(replace(actions, stops=actions.stops | doubted))
+    summary = book.summary
+    summary.workings = {name: plan.all_workings() for name, plan in book.timeline.plans if name in book.touching}
+    summary.notes = book.table.notes()
+    return summary

@@ -1,47 +1,121 @@
-"""The events that a book is adjusted for: from the desk, or straight from notices."""
+"""The actions that a book is adjusted for, from the desk or straight from notices, and why some must wait."""
 
-from datetime import date
+from dataclasses import dataclass, field
+from datetime import date, timedelta
 from pathlib import Path
 
-from ..model import Event, ExdateError, Inputs
-from .desk.cases import load_case
-from .desk.pricing import priced
+from ..adjust import with_last_cum_day
+from ..adjust.timing import is_past, window
+from ..model import Close, Event, ExdateError, Finding, Inputs
+from .book import Actions
+from .desk.cases import live_id, load_case
+from .desk.pricing import priced, wanted_closes
+from .desk.relations import keys_of
 from .desk.store import Store
 from .sources import load_many
-from .tables import read_prices
+
+LONGEST_WAIT = timedelta(550)
+"""An announcement without a date of effect is over once its own date is this long ago."""
+LONGEST_DELAY = timedelta(120)
+"""A past action whose date is in doubt may still be to come for this long."""
+DATE_FIELDS = ("effective_date", "last_cum_date")
 
 
-def book_events(
-    desk: Path, as_of: date | None, actions: list[int], notices: list[Path], prices: Path | None, given: Inputs
-) -> tuple[list[tuple[str, Event, Inputs]], dict[str, str]]:
-    """Return each event with its name and inputs, and the first finding of those that need review."""
-    closes = {(close.isin, close.date): close for close in (read_prices(prices) if prices else ())}
-    events: list[tuple[str, Event, Inputs]] = []
-    doubts: dict[str, str] = {}
+@dataclass
+class Choice:
+    """Gathers the actions, with what the person should be told of them."""
 
-    def add(name: str, event: Event, inputs: Inputs, doubt: str | None) -> None:
-        if not (as_of and event.last_cum_date and event.last_cum_date < as_of):
-            inputs = inputs.model_copy(update={"rules": inputs.rules | given.rules})
-            events.append((name, event, priced(event, inputs, lambda isin, day: closes.get((isin, day)))[0]))
-            if doubt:
-                doubts[name] = doubt
+    actions: Actions
+    closes: list[Close]
+    given: Inputs
+    approved_only: bool
+    doubts: dict[str, str] = field(default_factory=dict)
+    """The first finding of each action that needs review."""
+    notes: list[str] = field(default_factory=list)
 
-    for number, result in enumerate(load_many(notices), 1):
-        if result.event is None:
-            raise ExdateError(f"{result.file}: {result.findings[0].message}")
-        add(
-            f"{number}: {Path(result.file).name}",
-            result.event,
-            given,
-            result.findings[0].message if result.findings else None,
-        )
-    if actions or not notices:
-        with Store(desk) as store:
-            # An undated action may be years old, so it applies only when asked for by number.
-            coming = "SELECT id FROM actions WHERE merged_into IS NULL AND status != 'rejected' AND day >= ?"
-            for action in dict.fromkeys(actions or store.column(coming, str(as_of))):
-                case = load_case(store, action, with_series=False)
-                report = case.report
-                doubt = report.findings[0].message if report.findings and not case.state.decision else None
-                add(f"action {report.id}", report.event, case.inputs, doubt)
-    return events, doubts
+    def __post_init__(self) -> None:
+        self._closes = {(close.isin, close.date): close for close in self.closes}
+
+    def add_notices(self, notices: list[Path]) -> None:
+        for number, result in enumerate(load_many(notices), 1):
+            if result.event is None:
+                raise ExdateError(f"{result.file}: {result.findings[0].message}")
+            name = f"{number}: {Path(result.file).name} ({result.event.title})"
+            self._add(name, with_last_cum_day(result.event), self.given, result.status, result.findings, named=True)
+
+    def add_desk(self, store: Store, numbers: list[int]) -> None:
+        """The actions with these numbers, or else all that a file of its day does not bear yet."""
+        named = list(dict.fromkeys(live_id(store, number) for number in numbers))
+        rows = store.all("SELECT id, status, event FROM actions WHERE merged_into IS NULL AND event NOT NULL")
+        events = {row["id"]: Event.model_validate_json(row["event"]) for row in rows}
+        statuses = {row["id"]: row["status"] for row in rows}
+        coming = named or [action for action in events if self._may_come(events[action], statuses[action])]
+        for action in (*coming, *self._explaining(events, coming)):
+            name = f"action {action} ({events[action].title})"
+            if statuses[action] == "rejected":
+                self.notes += [f"{name} is rejected, and is left out"] * (action in coming)
+                continue
+            case = load_case(store, action)
+            status = "approved" if case.report.approval else statuses[action]
+            self._add(name, case.report.event, case.inputs, status, case.report.findings, named=action in named)
+
+    def _may_come(self, event: Event, status: str) -> bool:
+        as_of, days, dated = self.actions.as_of or date.min, window(event), event.issue_date or event.page_date
+        if days is None:
+            return dated is None or as_of - dated <= LONGEST_WAIT
+        return not is_past(event, as_of) or (status == "needs_review" and as_of - days.last <= LONGEST_DELAY)
+
+    def _explaining(self, events: dict[int, Event], coming: list[int]) -> list[int]:
+        """Past actions on the same shares show which codes are baskets, or another exchange's."""
+        as_of = self.actions.as_of
+        past = {
+            action: event
+            for action, event in events.items()
+            if action not in coming and as_of and is_past(event, as_of)
+        }
+        keys = set[str]().union(*(keys_of(events[action]) for action in coming))
+        baskets = [event for event in past.values() if event.method == "basket"]
+        keys |= {key for event in baskets for key in keys_of(event)}
+        parts = [part for event in baskets for part in event.basket]
+        keys |= {key for part in parts for key in keys_of(Event(isin=part.isin, company=part.name))}
+        return [action for action, event in past.items() if keys & keys_of(event)]
+
+    def _add(
+        self, name: str, event: Event, own: Inputs, status: str, findings: tuple[Finding, ...], *, named: bool
+    ) -> None:
+        own = own.model_copy(update={"rules": own.rules | self.given.rules})
+        inputs, conflicts = priced(event, own, lambda isin, day: self._closes.get((isin, day)))
+        as_of, actions = self.actions.as_of, self.actions
+        actions.events.append((name, event, inputs))
+        if (
+            status == "approved"
+            and inputs != own
+            and (inputs.cum_price, inputs.other_price) != (own.cum_price, own.other_price)
+        ):
+            status = "ready"  # The approval was given without this price.
+        actions.reviews[name] = status if status in ("needs_review", "approved") else "ready"
+        if status == "needs_review" and findings:
+            self.doubts[name] = findings[0].message
+        if as_of and is_past(event, as_of):
+            if status == "needs_review" and any(map(_is_on_date, findings)):
+                actions.stops[name] = "its date is in doubt, so it may still be to come"
+        elif conflicts:
+            actions.stops[name] = conflicts[0].message.rstrip(".")
+        elif self.approved_only and status != "approved":
+            actions.stops[name] = "it is not approved"
+        elif window(event) is None and not named and _adjusts(event):
+            actions.stops[name] = "it has no date yet: set its effective_date, or reject it if it is over"
+        if not (event.isin or event.products) and not (as_of and is_past(event, as_of)) and _adjusts(event):
+            self.notes.append(f"{name} names neither ISIN nor product, so no row can match it")
+
+    def unused_closes(self) -> list[Close]:
+        wanted = {key for _, event, _ in self.actions.events for key in wanted_closes(event)}
+        return [close for key, close in self._closes.items() if key not in wanted]
+
+
+def _is_on_date(finding: Finding) -> bool:
+    return finding.field in DATE_FIELDS or finding.code == "postponed" or "may change a date" in finding.message
+
+
+def _adjusts(event: Event) -> bool:
+    return event.stage != "cancellation" and (event.method != "none" or bool(event.terms.new_isin))

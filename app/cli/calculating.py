@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .options import DESK, AsOf, Desk, Fx, Json, Prices, Rules, SeriesFile, assignments
+from .options import Columns, Fx, Json, Rules, SeriesFile, assignments
 from .output import finding_line, print_sections, print_table, say, warn
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ def _text(metavar: str, description: str) -> Any:
     return typer.Option(metavar=metavar, help=description, show_default=False)
 
 
-def _inputs(
+def typed_inputs(
     texts: dict[str, str | list[str] | None], rules: list[str] | None, part_prices: list[str] | None = None
 ) -> "Inputs":
     from ...model import ExdateError, Inputs
@@ -83,11 +83,13 @@ def adjust(
     ] = None,
     dividend: Annotated[list[str] | None, _text("DATE=D", "Fair value: a forecast dividend and its ex date.")] = None,
     rules: Rules = None,
+    columns: Columns = None,
     as_json: Json = False,
 ) -> None:
     """Calculate one event, and adjust series or positions."""
     from ...adjust import audit, calculate
     from ...adjust.basket import event_basket
+    from ...adjust.plausibility import Witnesses, close_findings
     from ...model import ExdateError
     from ...render.view import Section, adjustment_sections, filled, terms_section
     from ..tables import read_series
@@ -106,9 +108,9 @@ def adjust(
         "valuation_date": valuation_date,
     }
     model = {"volatility": volatility, "interest_rate": interest_rate, "style": style, "dividends": dividend}
-    inputs = _inputs(prices | extras | model, rules, part_price)
+    inputs = typed_inputs(prices | extras | model, rules, part_price)
     result, event = _one_event(source)
-    rows = read_series(series, warn) if series else []
+    rows = read_series(series, warn, assignments(columns)) if series else []
     try:
         if in_basket:
             inputs = inputs.model_copy(update={"in_basket": event_basket(_one_event(in_basket)[1])})
@@ -122,6 +124,7 @@ def adjust(
         for f in result.findings
         if f not in settled and not (ratio and f.code == "missing_term" and "terms." in str(f.field))
     ]
+    doubts += close_findings(event, inputs, Witnesses.of(event, rows))
     if as_json:
         print(adjustment.model_copy(update={"findings": (*doubts, *adjustment.findings)}).model_dump_json())
     else:
@@ -147,7 +150,7 @@ def check(
     from ...model import ExdateError
     from ..sources import load_many
 
-    inputs, failed = _inputs({"fx": fx}, rules), False
+    inputs, failed = typed_inputs({"fx": fx}, rules), False
     for result in load_many(files):
         try:
             if result.event is None:
@@ -172,68 +175,6 @@ def check(
         ):
             say(f"  {line}")
     raise typer.Exit(int(failed))
-
-
-@commands.command()
-def book(
-    positions: Annotated[Path, typer.Argument(help="CSV or XLSX, with at least product and quantity.")],
-    out: Annotated[
-        Path, typer.Option("--out", "-o", metavar="FILE", help="Every position with its results: .csv, .xlsx or .json.")
-    ],
-    as_of: AsOf = None,
-    action: Annotated[list[int] | None, _text("ID", "Apply this action of the desk.")] = None,
-    notice: Annotated[list[Path] | None, _text("SOURCE", "Apply this notice or event file, without a desk.")] = None,
-    prices: Prices = None,
-    rules: Rules = None,
-    desk: Desk = DESK,
-    as_json: Json = False,
-) -> None:
-    """Adjust a book of positions for every action that touches it, in date order."""
-    from ...render.sheets import FORMATS
-    from ..book import TOTALLED, adjust_book
-    from ..book_events import book_events
-    from ..desk.store import whole_file
-
-    form = out.suffix.lower()[1:]
-    if form not in FORMATS or out.resolve() == positions.resolve():
-        raise typer.BadParameter("--out must be another file than POSITIONS, and end in .csv, .xlsx or .json")
-    if not (as_of or action or notice):
-        raise typer.BadParameter(
-            "say which actions apply: --as-of DATE for all from that day on, or --action ID, or --notice SOURCE"
-        )
-    events, doubts = book_events(desk, as_of, action or [], notice or [], prices, _inputs({}, rules))
-    with whole_file(out) as stream:
-        summary = adjust_book(positions, events, stream, form)
-    totals = [
-        (account, currency, *(f"{value:f}" for value in sums), f"{sums[1] - sums[0]:f}")
-        for (account, currency), sums in sorted(summary.totals.items(), key=str)
-    ]
-    columns = ("account", "currency", *TOTALLED, "value_difference")
-    if as_json:
-        print(json.dumps(vars(summary) | {"totals": [dict(zip(columns, row, strict=True)) for row in totals]}))
-    else:
-        for name, workings in summary.workings.items():
-            say("\n  ".join((name, *workings)) + "\n")
-        print_table(("Touched by", "Positions"), list(summary.by_event.items()), (False, True))
-        say()
-        print_table([name.replace("_", " ").capitalize() for name in columns], totals, (False, False, *(True,) * 6))
-        others = ", ".join(f"{name} ({count})" for name, count in summary.unmatched.most_common(8))
-        say(
-            f"\n{summary.rows.total()} positions written to {out}: "
-            + ", ".join(f"{count} {status}" for status, count in summary.rows.items())
-        )
-        say(
-            f"Match no action: {others}{' and others' if len(summary.unmatched) > 8 else ''}"
-            if others
-            else "All match an action."
-        )
-    for name in summary.workings.keys() & doubts.keys():
-        warn(f"{name} needs review: {doubts[name]}")
-    if summary.incomplete:
-        warn(f"{summary.incomplete} adjusted positions lack a strike, size or price, so the totals are incomplete.")
-    for problem in summary.problems:
-        warn(problem)
-    raise typer.Exit(int(bool(summary.problems)))
 
 
 @commands.command("rules")

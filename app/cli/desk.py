@@ -10,6 +10,7 @@ import typer
 from .options import (
     DESK,
     AsOf,
+    Columns,
     Desk,
     ExchangeFilter,
     Jobs,
@@ -38,6 +39,7 @@ def run(
     series: SeriesFile = None,
     as_of: AsOf = None,
     jobs: Jobs = None,
+    columns: Columns = None,
 ) -> None:
     """Read a folder of notices into the desk, calculate, and write the reports."""
     from .. import api
@@ -45,7 +47,16 @@ def run(
     from ..desk.store import Store
 
     with progress_bar() as progress:
-        result = api.run(folder, desk, prices=prices, series=series, as_of=as_of, jobs=jobs, progress=progress)
+        result = api.run(
+            folder,
+            desk,
+            prices=prices,
+            series=series,
+            as_of=as_of,
+            jobs=jobs,
+            columns=assignments(columns),
+            progress=progress,
+        )
     with Store(desk) as store:
         rows = queue(store, Filter(), limit=SHOWN_AFTER_RUN)
     if rows:
@@ -224,18 +235,21 @@ def reextract(desk: Desk = DESK, jobs: Jobs = None) -> None:
 def configure(
     firm: Annotated[str | None, typer.Option(metavar="NAME", help="The firm's name on reports.")] = None,
     rules: Rules = None,
+    columns: Columns = None,
     desk: Desk = DESK,
     user: User = None,
 ) -> None:
     """Show or change the desk's settings. An empty value removes one."""
     from ..desk import review
+    from ..desk.columns import remember_columns
     from ..desk.reports import write_reports
     from ..desk.store import Store, current_user
 
     settings = {f"rule.{name}": value for name, value in assignments(rules).items()} | (
         {} if firm is None else {"firm": firm}
     )
-    with Store(desk, create=bool(settings)) as store, progress_bar() as progress:
+    with Store(desk, create=bool(settings or columns)) as store, progress_bar() as progress:
+        remember_columns(store, assignments(columns), user or current_user())
         if settings:
             review.configure(store, settings, user or current_user())
             write_reports(store, progress)

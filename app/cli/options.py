@@ -39,6 +39,10 @@ SeriesFile = Annotated[Path | None, typer.Option(metavar="FILE", help="CSV or XL
 Rules = Annotated[
     list[str] | None, typer.Option("--rule", metavar="NAME=VALUE", help="Override a rule; see `exdate rules`.")
 ]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="TITLE=FIELD", help="What a column holds, or `ignore`. The desk remembers it."),
+]
 Fx = Annotated[list[str] | None, typer.Option(metavar="EUR/USD=1.07", help="An exchange rate: one EUR costs 1.07 USD.")]
 StatusFilter = Annotated[Status | None, typer.Option(help="Only actions with this status.")]
 ExchangeFilter = Annotated[Exchange | None, typer.Option(help="Only this exchange's actions.")]

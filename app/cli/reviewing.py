@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .options import DESK, ActionId, Comment, Desk, Json, Revision, SeriesFile, User, assignments
+from .options import DESK, ActionId, Columns, Comment, Desk, Json, Revision, SeriesFile, User, assignments
 from .output import finding_line, print_sections, print_table, say, warn
 
 if TYPE_CHECKING:
@@ -121,24 +121,28 @@ def set_values(
     action: ActionId,
     values: Values = None,
     series: SeriesFile = None,
+    columns: Columns = None,
     comment: Comment = "",
     revision: Revision = None,
     desk: Desk = DESK,
     user: User = None,
 ) -> None:
     """Correct, confirm or add fields, enter prices and other inputs, or attach series."""
-    from ..desk import review
+    from ..desk import review, uploads
+    from ..desk.columns import column_mapping, remember_columns
     from ..tables import read_series
 
     if not (values or series):
         raise typer.BadParameter("give FIELD=VALUE or --series")
-    texts, rows = assignments(values), read_series(series, warn) if series else []
+    texts = assignments(values)
+    rows = read_series(series, warn, column_mapping(desk, assignments(columns))) if series else []
     with _changing(desk, user) as (store, who):
         with review.editing(store, action, revision):
             if texts:
                 review.set_fields(store, action, texts, who, comment)
-            if series and (others := review.attach_series(store, action, rows, series.name, who)):
-                warn(f"{series}: {others} of {len(rows)} rows are for other products")
+            remember_columns(store, assignments(columns), who)
+            for note in uploads.attach_series(store, action, rows, series.name, who) if series else ():
+                warn(note)
         _print_status(store, action)
 
 
@@ -162,6 +166,17 @@ def reject(
 
     with _changing(desk, user) as (store, who):
         _print_standing(decide(store, action, "rejected", who, comment, revision).report)
+
+
+@commands.command()
+def reopen(
+    action: ActionId, comment: Comment = "", revision: Revision = None, desk: Desk = DESK, user: User = None
+) -> None:
+    """Lift a rejection."""
+    from ..desk import review
+
+    with _changing(desk, user) as (store, who):
+        _print_standing(review.reopen(store, action, who, comment, revision).report)
 
 
 @commands.command()
@@ -250,12 +265,21 @@ def enter(
 
 
 @commands.command()
-def link(action: ActionId, other: OtherId, comment: Comment = "", desk: Desk = DESK, user: User = None) -> None:
+def link(
+    action: ActionId,
+    other: OtherId,
+    force: Annotated[
+        bool, typer.Option("--force", help="Even if their shares or kinds differ, or one is rejected.")
+    ] = False,
+    comment: Comment = "",
+    desk: Desk = DESK,
+    user: User = None,
+) -> None:
     """Make two actions one."""
     from ..desk import linking
 
     with _changing(desk, user) as (store, who):
-        _print_status(store, linking.link(store, action, other, who, comment))
+        _print_status(store, linking.link(store, action, other, who, comment, force=force))
 
 
 @commands.command()

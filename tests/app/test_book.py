@@ -1,5 +1,6 @@
 import csv
 import random
+from datetime import date
 from decimal import Decimal
 from io import BytesIO
 
@@ -18,11 +19,13 @@ def split(day, old, new, **values):
     return event("stock_split", day, old_shares=old, new_shares=new, **({"products": PRODUCTS} | values))
 
 
-def adjusted(tmp_path, rows, *events, header=HEADER, inputs=None):
+def adjusted(tmp_path, rows, *events, header=HEADER, inputs=None, as_of=None, **options):
     (tmp_path / "book.csv").write_text(header + rows)
     out = BytesIO()
     named = [(f"event {index}", action, inputs or Inputs(currency="EUR")) for index, action in enumerate(events)]
-    summary = book.adjust_book(tmp_path / "book.csv", named, out, "csv")
+    summary = book.adjust_book(
+        tmp_path / "book.csv", book.Actions(named, as_of and date.fromisoformat(as_of), **options), out, "csv"
+    )
     return list(csv.DictReader(out.getvalue().decode("utf-8-sig").splitlines())), summary
 
 
@@ -58,7 +61,7 @@ def test_a_brokers_file_is_matched_by_the_underlying_unless_both_exchanges_adjus
     (option, share), _ = adjusted(tmp_path, rows, eurex, header=header)
     assert (option["new_strike"], share["status"]) == ("5.00", "unmatched")
     _, summary = adjusted(tmp_path, rows, eurex, eurex.model_copy(update={"exchange": "euronext"}), header=header)
-    assert "row 2: both exchanges" in summary.problems[0]
+    assert "row 2: event 0: both exchanges" in summary.problems[0]
 
 
 @pytest.mark.parametrize(
@@ -82,7 +85,7 @@ def test_the_streamed_book_equals_calculating_each_row_afresh(tmp_path, monkeypa
         "NORF,future,2027-06,,,,100",
         "NOR,lepo,2027-06,C,0.01,0,100",
     ]
-    prices = ["", "0.00", "2.35", "41.0775", "7.10"]
+    prices = ["", "0.00", "32.35", "41.0775", "47.10"]
     rows = "".join(
         f"A{chance.randrange(3)},{chance.choice(series)},{chance.choice(prices)},{chance.randint(-9, 9)}\n"
         for _ in range(400)
@@ -99,3 +102,152 @@ def test_the_streamed_book_equals_calculating_each_row_afresh(tmp_path, monkeypa
         ], name
     assert sum(sums[2] for sums in summary.totals.values()) == sum(row.equalisation_cash or 0 for row in fresh) != 0
     assert (summary.rows, summary.incomplete) == ({"adjusted": 400}, sum(row.settlement_price is None for row in fresh))
+
+
+ISIN, OTHER = "DE000BRH2L06", "DE000LVNTA18"
+FULL = "product,isin,exchange,kind,expiry,strike,version,size,settlement_price,quantity\n"
+KINDS = [{"code": "NOR", "kind": "option"}, {"code": "NORF", "kind": "future"}]
+HALVING = split("2026-05-13", 1, 2, isin=ISIN, products=KINDS)
+RESULT = split(None, 1, 2, page_date="2026-05-13", stage="final")
+
+
+@pytest.mark.parametrize(
+    ("row", "status"),
+    [
+        (f"NOR,{ISIN},Eurex,option,2026-12,40,0,100,", "adjusted"),
+        (f",{ISIN},,option,2026-12,40,0,100,", "adjusted"),
+        (f"NOR,{OTHER},,option,2026-12,40,0,100,", "problem"),
+        (f"NOR,{ISIN},Euronext,option,2026-12,40,0,100,", "unmatched"),
+        (f"NR6,{ISIN},,future,2026-12,,,100,40", "problem"),
+        (f"NOR,{ISIN},,future,2026-12,,,100,40", "problem"),
+        (f"NORF,{ISIN},,option,2026-12,40,0,100,", "problem"),
+        (f"NORF,{ISIN},,future,2026-12,40,0,100,", "problem"),
+        (f"NOR,{ISIN},,option,2026-12,,0,100,3", "problem"),
+        (f"NOR,{ISIN},,,,,,1,40", "unmatched"),
+        (f"NOR GY,{ISIN},,,,,,,40", "unmatched"),
+    ],
+)
+def test_every_identifier_on_a_row_must_agree(tmp_path, row, status):
+    (result,), _ = adjusted(tmp_path, f"{row},1\n", HALVING, header=FULL)
+    assert result["status"] == status
+
+
+def test_a_code_of_the_other_exchange_follows_that_exchange_alone(tmp_path):
+    euronext = split("2026-05-13", 1, 4, isin=ISIN, exchange="euronext", products=[{"code": "NR1"}])
+    rows, _ = adjusted(
+        tmp_path, f"NOR,{ISIN},,option,,40,,100,,1\nNR1,{ISIN},,option,,40,,100,,1\n", HALVING, euronext, header=FULL
+    )
+    assert [row["new_strike"] for row in rows] == ["20.00", "10.00"]
+
+
+@pytest.mark.parametrize(
+    ("effective", "expiry", "strike"),
+    [
+        ("2026-05-13", "2026-05", "20.00"),
+        ("2026-05-15", "2026-05", "20.00"),
+        ("2026-05-18", "2026-05", "40"),
+        ("2026-05-18", "2026-05-18", "20.00"),
+        ("2026-05-18", "2026-05-17", "40"),
+    ],
+)
+def test_a_bare_month_expires_on_its_third_friday(tmp_path, effective, expiry, strike):
+    (row,), _ = adjusted(tmp_path, f"A,NOR,option,{expiry},C,40,0,100,,1\n", split(effective, 1, 2))
+    assert row["new_strike"] == strike
+
+
+def test_a_weekly_option_of_the_effective_month_needs_its_day(tmp_path):
+    action = split("2026-05-18", 1, 2, products=[{"code": "NOR"}, {"code": "NOR4"}])
+    (row,), _ = adjusted(tmp_path, "A,NOR4,option,2026-05,C,40,0,100,,1\n", action)
+    assert (row["status"], "weekly" in row["note"]) == ("problem", True)
+
+
+@pytest.mark.parametrize(
+    ("as_of", "series", "status"),
+    [
+        ("2026-05-12", "2026-12,C,40,0,100", "adjusted"),
+        ("2026-05-04", "2026-05-08,C,40,0,100", "unchanged"),
+        ("2026-05-04", "2026-05-13,C,40,0,100", "problem"),
+        ("2026-05-13", "2026-12,C,40,0,100", "problem"),
+        ("2026-05-13", "2026-12,C,20,1,200", "unchanged"),
+        ("2026-05-15", "2026-12,C,40,0,100", "unmatched"),
+        ("2026-05-04", "2026-12,C,20,1,200", "adjusted"),
+        ("2026-05-12", "2026-12,C,20,1,200", "problem"),
+        (None, "2026-12,C,20,1,200", "problem"),
+    ],
+)
+def test_a_result_page_places_its_action_to_within_two_days(tmp_path, as_of, series, status):
+    (row,), _ = adjusted(tmp_path, f"A,NOR,option,{series},,1\n", RESULT, as_of=as_of)
+    assert row["status"] == status
+
+
+def test_a_result_page_that_omits_a_likely_product_stops_its_rows(tmp_path):
+    page = RESULT.model_copy(update={"products": RESULT.products[:1]})
+    (row,), _ = adjusted(tmp_path, "A,NORF,future,2026-12,,,,100,40,1\n", page, as_of="2026-05-12")
+    assert (row["status"], "but not NORF" in row["note"]) == ("problem", True)
+
+
+def test_a_row_with_the_new_code_is_not_adjusted_again(tmp_path):
+    action = split("2026-05-13", 1, 2, isin=ISIN, products=[{"code": "NOR", "new_code": "NOX"}])
+    (row,), _ = adjusted(tmp_path, f"NOX,{ISIN},,option,2026-12,20,1,200,,1\n", action, header=FULL)
+    assert (row["status"], row["new_strike"]) == ("unchanged", "20")
+
+
+def test_an_earlier_basket_follows_its_parts_past_and_coming_actions(tmp_path):
+    parts = [{"name": "Norda AG", "isin": ISIN, "weight": 1}, {"name": "Luma", "isin": OTHER, "weight": "0.5"}]
+    products = [{"code": "NOR", "new_code": "NORB"}]
+    demerger = event("demerger", "2026-01-12", isin=ISIN, method="basket", basket=parts, products=products)
+    past = split("2026-03-02", 1, 4, isin=OTHER, company="Luma", products=[{"code": "LUM"}])
+    rows = "A,NORB,option,2026-12,C,40,0,100,,1\nA,NOR,option,2026-12,C,40,0,100,,1\n"
+    (basket, plain), _ = adjusted(tmp_path, rows, demerger, past, HALVING, as_of="2026-05-12")
+    assert (basket["new_strike"], basket["deliverables"]) == ("40", "200 Norda AG + 200 Luma")
+    assert plain["new_strike"] == "20.00"
+
+
+def test_two_actions_of_one_day_have_no_order(tmp_path):
+    bonus = event("bonus_issue", "2026-05-13", old_shares=10, new_shares=1, products=PRODUCTS)
+    (row,), _ = adjusted(tmp_path, "A,NOR,option,2026-12,C,40,0,100,,1\n", HALVING, bonus)
+    assert "order is not known" in row["note"]
+
+
+def test_a_row_shows_the_weakest_review_of_its_actions(tmp_path):
+    rows = "A,NOR,option,2026-12,C,40,0,100,,1\nA,XYZ,option,2026-12,C,40,0,100,,1\n"
+    reviews = {"event 0": "approved", "event 1": "needs_review"}
+    (both, other), summary = adjusted(tmp_path, rows, HALVING, split("2026-09-01", 1, 2), reviews=reviews)
+    assert (both["review"], other["review"], summary.in_review) == ("needs_review", "", 1)
+
+
+@pytest.mark.parametrize(("close", "statuses"), [(40, {"adjusted"}), (400, {"problem"}), (4, {"problem"})])
+@pytest.mark.parametrize("last", ["NOR,option,2026-12,C,44,0,100,", "NORF,future,2026-12,,,,100,40.20"])
+def test_a_close_that_the_book_speaks_against_stops_all_rows_of_its_action(tmp_path, close, statuses, last):
+    action = event("special_dividend", "2026-05-13", special_dividend=1, products=KINDS)
+    rows = f"A,NOR,option,2026-12,C,40,0,100,,1\nA,{last},1\n"
+    found, _ = adjusted(tmp_path, rows, action, inputs=Inputs(cum_price=close, currency="EUR"))
+    assert (len(found), {row["status"] for row in found}) == (2, statuses)
+
+
+def test_an_impossible_action_stops_only_its_own_rows(tmp_path):
+    action = event("special_dividend", "2026-05-13", special_dividend=50, products=[{"code": "XYZ"}])
+    rows = "A,XYZ,option,2026-12,C,40,0,100,,1\nA,NOR,option,2026-12,C,40,0,100,,1\n"
+    found, _ = adjusted(tmp_path, rows, action, HALVING, inputs=Inputs(cum_price=40, currency="EUR"))
+    assert [row["status"] for row in found] == ["problem", "adjusted"]
+
+
+@pytest.mark.parametrize(("day", "cash"), [("2012-12-20", ""), ("2013-01-10", "1.00")])
+def test_euronext_equalises_since_2013(tmp_path, day, cash):
+    (row,), _ = adjusted(tmp_path, "A,NOR,option,,C,40,,100,1.00,1\n", split(day, 3, 1, exchange="euronext"))
+    assert (row["new_size"], row["equalisation_cash"]) == ("33", cash)
+
+
+def test_a_euronext_lot_below_half_a_share_is_settled_at_the_close(tmp_path):
+    action, inputs = split("2026-05-13", 500, 1, exchange="euronext"), Inputs(cum_price="0.05", currency="EUR")
+    (row,), _ = adjusted(tmp_path, "A,NOR,option,2026-12,P,0.08,,100,,10\n", action, inputs=inputs)
+    assert (row["new_quantity"], row["settlement_cash"]) == ("0", "30.00")
+
+
+@pytest.mark.parametrize(("close", "currency", "strike"), [(412, "GBX", "400"), (412, "GBP", ""), ("4.12", "GBP", "")])
+def test_pence_called_pounds_are_doubted(tmp_path, close, currency, strike):
+    action = event("special_dividend", "2026-05-13", special_dividend="0.20", products=KINDS)
+    action = action.model_copy(update={"terms": action.terms.model_copy(update={"currency": "GBP"})})
+    inputs = Inputs(cum_price=close, currency=currency)
+    (row,), _ = adjusted(tmp_path, "A,NOR,option,2026-12,C,420,0,1000,,1\n", action, inputs=inputs)
+    assert row["new_strike"] == strike
