@@ -33,8 +33,9 @@ def _plans(events: Iterable[Named]) -> list[tuple[str, Plan]]:
 class Timeline:
     """Use inside `decimal.localcontext(EXACT)`.
 
-    Events that a file of the day `as_of` bears already only explain its codes and baskets. `stops` gives, by an
-    event's name, why its rows must not be adjusted. With `symbols` a row's product may be a broker's symbol.
+    Events that a file of the day `as_of` bears already, and those `left_out`, only explain its codes and baskets.
+    `stops` gives, by an event's name, why its rows must not be adjusted.
+    With `symbols` a row's product may be a broker's symbol.
     """
 
     def __init__(
@@ -44,6 +45,7 @@ class Timeline:
         stops: dict[str, str] | None = None,
         *,
         symbols: bool = False,
+        left_out: Iterable[Event] = (),
     ) -> None:
         self.as_of, self.stops, self.symbols = as_of, stops or {}, symbols
         plans = _plans(events)
@@ -58,15 +60,23 @@ class Timeline:
             for product in plan.event.products
         }
         self._listed: dict[str | None, list[Event]] = defaultdict(list)
-        for _, plan in plans:
-            for code in {code for product in plan.event.products for code in (product.code, product.new_code) if code}:
-                self._listed[code].append(plan.event)
+        for event in (*(plan.event for _, plan in plans), *left_out):
+            for code in {code for product in event.products for code in (product.code, product.new_code) if code}:
+                self._listed[code].append(event)
+        self._former_isins = {
+            plan.event.isin: (name, plan)
+            for name, plan in plans
+            if name in past and plan.event.isin and plan.event.terms.new_isin not in (None, plan.event.isin)
+            if plan.event.stage != "cancellation" and not plan.basket
+        }
         self._found: dict[tuple[object, ...], list[tuple[int, Belonging]]] = {}
         self._by_key: dict[str | None, list[int]] = defaultdict(list)
         for index, (_, plan) in enumerate(self.plans):
             for key in {plan.event.isin, *(product.code for product in plan.event.products)} - {None}:
                 self._by_key[key].append(index)
-        self._keys = set(self._by_key).union(*(basket.own_keys | basket.kept_codes for basket in self._baskets))
+        self._keys = {*self._by_key, *self._former_isins}.union(
+            *(basket.own_keys | basket.kept_codes for basket in self._baskets)
+        )
 
     def knows(self, product: str | None, isin: str | None) -> bool:
         return product in self._keys or isin in self._keys or (product or "")[:-1] in self._keys
@@ -76,6 +86,7 @@ class Timeline:
         contract = Contract.of(row, explain=False)
         old = self._old_basket(row)
         contract.basket = old.parts if old else ()
+        stale = None if old else self._renew_isin(contract)
         touched: list[str] = []
         last, previous = -1, None
         while candidates := self._next(contract, last, old):
@@ -90,7 +101,7 @@ class Timeline:
                 found = Belonging("doubt", "both exchanges adjust this share: give the exchange or its product code")
             elif old and (why := old.unknown or _may_be_share(old, plan.event, row)):
                 found = Belonging("doubt", why)
-            self._step(name, plan, contract, found.why or _out_of_order(previous, name, plan))
+            self._step(name, plan, contract, found.why or stale or _out_of_order(previous, name, plan))
             if contract.problem:
                 break
             previous = (name, plan) if plan.method != "none" else previous
@@ -124,6 +135,17 @@ class Timeline:
                 self.witnesses[name].add((product and product.kind) or contract.kind, contract.strike, contract.price)
             apply_plan(plan, contract)
 
+    def _renew_isin(self, contract: Contract) -> str | None:
+        """Give the contract its share's present ISIN. Return a doubt if it may lack an adjustment as well."""
+        doubt = None
+        for _ in self._former_isins:
+            if contract.isin in self._former_isins:
+                name, plan = self._former_isins[contract.isin]
+                contract.isin = plan.event.terms.new_isin
+                if plan.method != "none":
+                    doubt = f"the row has the ISIN from before {name}, so it may lack that adjustment too"
+        return doubt
+
     def _old_basket(self, row: Series) -> OldBasket | None:
         """The latest that names the row: a code that a second demerger moved again belongs to the second."""
         baskets = [basket for basket in self._baskets if row.exchange in (None, basket.exchange)]
@@ -141,7 +163,9 @@ class Timeline:
     def _search(self, contract: Contract, after: int, old: OldBasket | None) -> list[tuple[int, Belonging]]:
         """A code that a notice lists for this share fixes the row's exchange."""
         row, code = contract.row, contract.product
-        listing = [e for e in self._listed.get(row.product, ()) if None in (row.isin, e.isin) or e.isin == row.isin]
+        listing = [
+            e for e in self._listed.get(row.product, ()) if not row.isin or e.isin in (None, row.isin, contract.isin)
+        ]
         exchanges = {old.exchange} if old else set() if row.exchange else {event.exchange for event in listing}
         indexes = {index for key in (code, contract.isin, (code or "")[:-1]) for index in self._by_key.get(key, ())}
         indexes |= {

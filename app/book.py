@@ -16,7 +16,7 @@ from ..adjust.arithmetic import EXACT
 from ..adjust.book import Named, Timeline
 from ..adjust.plausibility import close_findings
 from ..adjust.positions import SERIES_RESULTS, PerContract, PriceRule, per_contract, series_results
-from ..model import OPTION_KINDS, ExdateError, Series
+from ..model import OPTION_KINDS, Event, ExdateError, Series
 from ..render.sheets import csv_cell, csv_line, write_rows
 from ..render.view import delivery
 from .tables import SERIES_TITLES, Table, trimmed
@@ -91,12 +91,16 @@ class Actions:
     """One of REVIEWS; ready if none is given."""
     stops: dict[str, str] = field(default_factory=dict)
     """Why an event's rows must not be adjusted."""
+    rejected: list[Event] = field(default_factory=list)
+    """They still show whose product a code is."""
 
 
 class _Book:
     def __init__(self, table: Table, actions: Actions, *, as_text: bool) -> None:
         self.table, self.reviews = table, actions.reviews
-        self.timeline = timeline = Timeline(actions.events, actions.as_of, actions.stops, symbols=table.has_symbols)
+        self.timeline = timeline = Timeline(
+            actions.events, actions.as_of, actions.stops, symbols=table.has_symbols, left_out=actions.rejected
+        )
         self.touching: set[str] = set()
         self.several: Callable[[Any], Any] = csv_line if as_text else tuple
         self.one: Callable[[Any], Any] = csv_cell if as_text else lambda value: (value,)

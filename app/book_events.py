@@ -50,14 +50,33 @@ class Choice:
         events = {row["id"]: Event.model_validate_json(row["event"]) for row in rows}
         statuses = {row["id"]: row["status"] for row in rows}
         coming = named or [action for action in events if self._may_come(events[action], statuses[action])]
-        for action in (*coming, *self._explaining(events, coming)):
+        skipped = self._skipped(events, named)
+        for action in (*coming, *skipped, *self._explaining(events, coming)):
             name = f"action {action} ({events[action].title})"
             if statuses[action] == "rejected":
                 self.notes += [f"{name} is rejected, and is left out"] * (action in coming)
+                self.actions.rejected.append(events[action])
                 continue
             case = load_case(store, action)
             status = "approved" if case.report.approval else statuses[action]
             self._add(name, case.report.event, case.inputs, status, case.report.findings, named=action in named)
+            if action in skipped:
+                self.actions.stops[name] = "it comes first, and the file does not bear it yet: name it too"
+
+    def _skipped(self, events: dict[int, Event], named: list[int]) -> list[int]:
+        """The actions on the same shares that fall between the file's day and a named one."""
+        as_of = self.actions.as_of
+        ends = [(events[action], days) for action in named if as_of and (days := window(events[action]))]
+        return [
+            action
+            for action, event in (events.items() if ends else ())
+            if action not in named and _adjusts(event) and as_of and not is_past(event, as_of)
+            if (days := window(event))
+            if any(
+                days.first < end.first and event.exchange == later.exchange and keys_of(event) & keys_of(later)
+                for later, end in ends
+            )
+        ]
 
     def _may_come(self, event: Event, status: str) -> bool:
         as_of, days, dated = self.actions.as_of or date.min, window(event), event.issue_date or event.page_date

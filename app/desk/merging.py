@@ -98,6 +98,9 @@ def _combine(old: Event, new: Event, notice: StoredNotice) -> tuple[Event, dict[
     weaker = {
         "actions": new.actions == ("other",) or set(new.actions) < set(old.actions),
         "method": inferred and old.method and old.stage != "cancellation",
+        "isin": old.isin
+        and new.isin
+        and new.isin == old.terms.new_isin,  # A result may name the share by its new ISIN.
         "arrangements": len(new.arrangements) < len(old.arrangements),
     }
     values = {name: value for name, value in _known(new).items() if not weaker.get(name)}

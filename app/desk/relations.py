@@ -155,6 +155,7 @@ def relation(one: Event, other: Event) -> Relation | None:
     """A cited number or an equal ratio is a hint. It never outweighs another share, kind of action or date."""
     certain, possible, named_alike = _identity(one, other)
     refers = one.notice_number in _numbers(other) or other.notice_number in _numbers(one)
+    refers |= _amends(one) and _amends(other) and not set(one.references).isdisjoint(other.references)
     if not possible:
         return None
     apart = abs((one.day - other.day).days) if one.day and other.day else None
@@ -214,6 +215,8 @@ def _on_other_days(earlier: Event, later: Event, apart: int, *, refers: bool) ->
         return "same"
     if refers and not (earlier.effective_date and later.effective_date):
         return "same" if agrees else "proposed"
+    if earlier.issue_date and later.issue_date and earlier.issue_date != later.issue_date:
+        return "proposed" if agrees or apart <= MOVED_DAYS else None  # It may move the other without saying so.
     dated_by_page = any(not event.effective_date and event.stage != "final" for event in (earlier, later))
     near = apart <= (UPDATED_DAYS if amends or dated_by_page else MOVED_DAYS)
     return "proposed" if (agrees and (near or refers)) or (apart <= MOVED_DAYS and (amends or refers)) else None

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Literal
 
-from ...adjust import with_last_cum_day
+from ...adjust.calendar import last_cum_day
 from ...adjust.rules import check_overrides
 from ...model import Approval, Event, ExdateError, Inputs
 from .cases import Case, load_case
@@ -45,7 +45,9 @@ def set_fields(
         )
         event = changed_event(case.report.event, [(correction.field, correction.value) for correction in added])
         priced = {path.partition(".")[0] for path in texts} & DAY_BOUND.keys()
-        typed = state.inputs_on(with_last_cum_day(event).last_cum_date) if priced else state.inputs or Inputs()
+        moved = event.effective_date != case.report.event.effective_date and "last_cum_date" not in texts
+        day = last_cum_day(event) if moved else event.last_cum_date
+        typed = state.inputs_on(day) if priced else state.inputs or Inputs()
         inputs = changed_inputs(typed, [(path, value) for path, value in values if is_input(path)])
         before = flatten(case.report.event) | flatten(typed)
         after = flatten(event) | flatten(inputs)

@@ -255,7 +255,8 @@ class _Scanner:
             self.said.append(Aside(old, old, "cell"))
             first = new
         if table == "sizes" and before != 0:
-            kind = "option" if self.lepo or self.version is not None else self.kind
+            versioned = self.version is not None and self.notice.sentence(first).section != "futures"
+            kind = "option" if self.lepo or versioned else self.kind
             self.emit(table, first, last, old=before, new=after, version=self.version, lepo=self.lepo, kind=kind)
         elif table == "settlements":
             self.emit(table, first, last, old=before, new=after, expiry=self.expiry)

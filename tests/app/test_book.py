@@ -251,3 +251,17 @@ def test_pence_called_pounds_are_doubted(tmp_path, close, currency, strike):
     inputs = Inputs(cum_price=close, currency=currency)
     (row,), _ = adjusted(tmp_path, "A,NOR,option,2026-12,C,420,0,1000,,1\n", action, inputs=inputs)
     assert row["new_strike"] == strike
+
+
+@pytest.mark.parametrize(("method", "status"), [("none", "adjusted"), ("ratio", "problem")])
+def test_a_row_with_a_former_isin_is_not_missed(tmp_path, method, status):
+    change = event("isin_change", "2026-02-02", isin=OTHER, new_isin=ISIN, method=method)
+    rows = f",{OTHER},,option,2026-12,40,0,100,,1\n"
+    (row,), _ = adjusted(tmp_path, rows, change, HALVING, header=FULL, as_of="2026-05-12")
+    assert row["status"] == status
+
+
+def test_a_rejected_action_still_shows_whose_code_a_row_has(tmp_path):
+    euronext = split("2026-05-13", 1, 2, isin=ISIN, exchange="euronext", products=[{"code": "NR1"}])
+    (row,), _ = adjusted(tmp_path, f"NR1,{ISIN},,option,,40,,100,,1\n", HALVING, header=FULL, rejected=[euronext])
+    assert row["status"] == "unmatched"

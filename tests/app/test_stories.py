@@ -75,6 +75,13 @@ def test_a_postponement_voids_the_published_close_and_ratio(store, take):
     assert strike(store) == "37.50"
 
 
+def test_two_postponements_that_arrive_before_their_announcement_are_one_action(store, take):
+    take(euronext(dividend("2.00"), "2026-05-05", "2026-09-16", "Update", cites="2026-03-03"))
+    take(euronext(dividend("2.00"), "2026-04-01", "2026-06-24", "Update", cites="2026-03-03"))
+    take(euronext(dividend("2.00"), "2026-03-03", "2026-05-13"))
+    assert [row["effective_date"] for row in queries.queue(store, queries.Filter())] == ["2026-09-16"]
+
+
 def test_moving_the_date_by_hand_voids_them_too(store, take):
     take(euronext(dividend("2.00"), "2026-05-12", "2026-05-13", "Final Notice", results=FINAL))
     assert review.set_fields(store, 1, {"effective_date": "2026-06-24"}, "analyst").report.status == "waiting_for_price"
@@ -236,3 +243,27 @@ def test_an_upload_says_which_rows_it_replaces(store, take):
     assert uploads.share_out_series(store, rows[1:], "b.csv", "analyst") == [
         "b.csv: replaces 1 of the 2 rows that action 1 had"
     ]
+
+
+@pytest.mark.parametrize(("amount", "effective"), [("2.20", "2026-05-20"), ("2.00", "2026-10-14")])
+def test_a_later_notice_that_may_move_an_action_without_citing_it_is_proposed(store, take, amount, effective):
+    take(MAY)
+    take(eurex(dividend(amount), "2026-04-01", effective))
+    assert doubts(store) == doubts(store, 2) == [("possible_link", None)]
+
+
+def test_a_named_action_does_not_skip_an_earlier_one_in_silence(store, take):
+    take(eurex(SPLIT, "2026-03-03", "2026-05-13"))
+    take(eurex(BONUS, "2026-08-03", "2026-09-16"))
+    found = [
+        strike(store, day, numbers=[number])
+        for day, number in (("2026-05-12", 2), ("2026-05-12", 1), ("2026-06-01", 2))
+    ]
+    assert found == ["stopped", "10.00", "38.10"]
+
+
+def test_a_result_under_the_new_isin_leaves_the_old_one(store, take):
+    new = SHARES["LUM"][1]
+    take(eurex((SPLIT[0], f"{SPLIT[1]} The new ISIN is {new}."), "2026-03-03", "2026-05-13"))
+    take(web_page(SPLIT, "2026-05-13", f"ISIN: {new}\nAdjustment result\nR-factor: 0.25000000"))
+    assert (report(store).event.isin, report(store).event.stage, strike(store)) == (ISIN, "final", "10.00")

@@ -138,3 +138,9 @@ def test_other_languages(text, wanted):
     event = ready(text)
     assert {path: fields(event).get(path) for path in wanted} == wanted
     assert (event.exchange, [product.kind for product in event.products]) == ("euronext", ["option"])
+
+
+def test_a_size_row_under_the_heading_futures_is_a_futures():
+    results = "R-factor: 0.94\nFutures\nAdjusted contract size KRWF\nVersion 0: 100.0000 -> Version 1: 106.3830"
+    event = read(page("Kranich AG: Special Dividend", "Kranich AG pays a special dividend of EUR 3.00.", results)).event
+    assert event.product("KRWF").kind in (None, "future")

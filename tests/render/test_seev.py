@@ -150,7 +150,7 @@ def test_a_rejection_takes_back_only_what_was_sent(store, take):
 
 def test_a_link_takes_back_the_absorbed_action_and_unlinking_revives_it(store, take):
     sent(store, take(DUINRAND[0]), take(TEXTS["calanque-rights-issue"]))
-    linking.link(store, 1, 2, "analyst")
+    linking.link(store, 1, 2, "analyst", force=True)
     assert story(store, 1)[:3] == ["NEWM EXDATE-2 RHTS", "PROC EXDATE-2 RHTS", "NEWM EXDATE-1 DVCA"]
     assert "EXDATE-1" in text(sent(store, 1)[1], "CxlRsn")
     assert story(store, 1, 2) == story(store, 1)
