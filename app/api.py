@@ -1,7 +1,7 @@
 """exdate from Python. The names in `__all__` are the supported surface; docs/commands.md shows them in use."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from .desk.folder import Folder
 from .desk.intake import pending, read_pending
 from .desk.reports import mark_missing_reports, write_reports
 from .desk.store import Store, current_user
+from .desk.upkeep import clear_drafts, damaged_originals, require_sound_pages
 from .pool import Workers, read_files
 from .tables import read_prices, read_series
 
@@ -53,6 +54,8 @@ class RunResult:
     unreadable: dict[str, str]
     not_notices: dict[str, str]
     warnings: list[str]
+    faults: list[str] = field(default_factory=list)
+    """Originals that could not be restored, and reports that could not be written."""
 
 
 def extract(*files: str | Path, jobs: int | None = None) -> Iterator[Extraction]:
@@ -85,10 +88,17 @@ def run(
     closes = read_prices(Path(prices), warnings.append, mapping) if prices else []
     rows = read_series(Path(series), warnings.append, mapping, as_of=as_of) if series else []
     with Store(Path(desk), create=True) as store:
+        require_sound_pages(store)
         remember_columns(store, columns or {}, current_user())
         if prices:
             warnings += uploads.add_prices(store, closes, Path(prices).name, current_user())
+        clear_drafts(store)
+        damaged = damaged_originals(store)
+        source.take_again(store, damaged)
         unsettled = source.settle(store, progress)
+        faults = [fault for sha256, fault in damaged.items() if not store.has_original(sha256)]
+        if restored := len(damaged) - len(faults):
+            warnings.append(f"{restored} missing or damaged originals were restored from {folder}")
         count = len(pending(store))
         with Workers.for_batch(count, jobs) as workers:
             read_pending(store, workers, progress)
@@ -102,14 +112,13 @@ def run(
                 "if the file already reflects those, give --as-of"
             )
         mark_missing_reports(store)
-        write_reports(store, progress)
+        faults += write_reports(store, progress)
         aside = queries.set_aside(store, source.prefix)
         counts = queries.counts(store, queries.Filter())
     unreadable = {file.name: file.reason for file in aside if file.status == "unreadable"}
     unreadable |= dict.fromkeys(unsettled, "The file is still being written; run again later.")
-    return RunResult(
-        count, counts, unreadable, {file.name: file.reason for file in aside if file.status == "not_a_notice"}, warnings
-    )
+    not_notices = {file.name: file.reason for file in aside if file.status == "not_a_notice"}
+    return RunResult(count, counts, unreadable, not_notices, warnings, faults)
 
 
 def list_actions(desk: str | Path = "desk") -> list[ActionSummary]:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from . import book, calculating, desk, reading, reviewing
+from . import book, calculating, desk, reading, reviewing, upkeep
 
 app = typer.Typer(
     help="Read Eurex and Euronext corporate action notices, recalculate them, and write final-notice style reports.",
@@ -16,7 +16,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for group in (desk, reading, calculating, book, reviewing):
+for group in (desk, reading, calculating, book, reviewing, upkeep):
     app.add_typer(group.commands)
 
 

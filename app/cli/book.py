@@ -41,8 +41,10 @@ def book(
     from ..book import Actions, adjust_book
     from ..book_events import Choice
     from ..desk.columns import column_mapping, remember_columns
-    from ..desk.store import Store, current_user, whole_file
+    from ..desk.files import whole_file
+    from ..desk.store import Store, current_user
     from ..desk.uploads import some_of
+    from ..outputs import check_output
     from ..tables import read_prices
 
     form = out.suffix.lower()[1:]
@@ -52,6 +54,7 @@ def book(
         raise typer.BadParameter(
             "say which actions apply: --as-of DATE for all from that day on, or --action ID, or --notice SOURCE"
         )
+    check_output(out, desk, (positions, prices, *(notice or ())))
     given, uses_desk = assignments(columns), bool(action or not notice)
     mapping = column_mapping(desk, given) if uses_desk else given
     closes = read_prices(prices, warn, mapping) if prices else []

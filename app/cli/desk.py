@@ -16,12 +16,10 @@ from .options import (
     Jobs,
     Json,
     Prices,
-    Rules,
     SeriesFile,
     Since,
     StatusFilter,
     Until,
-    User,
     assignments,
 )
 from .output import print_queue, print_table, progress_bar, say, warn
@@ -70,7 +68,7 @@ def run(
             f"Reports are in {desk / 'reports'}. Review them with `exdate "
             f"serve{'' if desk == DESK else f' --desk {desk}'}`."
         )
-    for warning in result.warnings:
+    for warning in (*result.warnings, *result.faults):
         warn(warning)
     for name, reason in list(result.not_notices.items())[:20]:
         warn(f"not a notice: {name}: {reason}")
@@ -78,7 +76,7 @@ def run(
         warn(f"... and {len(result.not_notices) - 20} more: see `exdate files`.")
     for name, reason in result.unreadable.items():
         warn(f"unreadable: {name}: {reason}")
-    raise typer.Exit(int(bool(result.unreadable)))
+    raise typer.Exit(int(bool(result.unreadable or result.faults)))
 
 
 @commands.command("list")
@@ -185,8 +183,10 @@ def export(
     from ...render.sheets import event_schema
     from ..desk import exports
     from ..desk.cases import live_id
+    from ..desk.files import whole_file, write_file
     from ..desk.queries import Filter, to_export
-    from ..desk.store import Store, whole_file, write_file
+    from ..desk.store import Store
+    from ..outputs import check_output
 
     if what not in exports.FORMATS:
         raise typer.BadParameter(f"WHAT is one of {', '.join(exports.FORMATS)}")
@@ -194,6 +194,8 @@ def export(
     form = form or (out.suffix.lower()[1:] if out and out.suffix and len(forms) > 1 else forms[0])
     if form not in forms or (form in ("xlsx", "zip") and not out):
         raise typer.BadParameter(f"{what} is exported as {', '.join(forms)}; xlsx and seev need --out")
+    if out:
+        check_output(out, desk)
     if what == "schema":
         write_file(out, event_schema()) if out else sys.stdout.buffer.write(event_schema())
         return
@@ -208,61 +210,3 @@ def export(
                 exports.export(store, what, form, actions, stream)
     if out:
         warn(f"{len(actions)} actions exported to {out}")
-
-
-@commands.command()
-def reextract(desk: Desk = DESK, jobs: Jobs = None) -> None:
-    """Read every original again with this exdate, keep all corrections, and show what changed."""
-    from ..desk.intake import read_originals
-    from ..desk.reports import write_reports
-    from ..desk.store import Store
-    from ..pool import Workers
-
-    with Store(desk) as store, progress_bar() as progress:
-        hashes = store.column(
-            "SELECT sha256 FROM originals WHERE unread OR sha256 IN (SELECT sha256 FROM notices "
-            "WHERE status != 'replaced') ORDER BY rowid"
-        )
-        with Workers.for_batch(len(hashes), jobs) as workers:
-            changes = list(read_originals(store, workers, hashes, progress, again=True))
-        write_reports(store, progress)
-    if changes:
-        print_table(("ID", "Field", "Was read as", "Now read as"), changes)
-    say(f"{len(hashes)} originals read again; {len(changes)} values changed.")
-
-
-@commands.command()
-def configure(
-    firm: Annotated[str | None, typer.Option(metavar="NAME", help="The firm's name on reports.")] = None,
-    rules: Rules = None,
-    columns: Columns = None,
-    desk: Desk = DESK,
-    user: User = None,
-) -> None:
-    """Show or change the desk's settings. An empty value removes one."""
-    from ..desk import review
-    from ..desk.columns import remember_columns
-    from ..desk.reports import write_reports
-    from ..desk.store import Store, current_user
-
-    settings = {f"rule.{name}": value for name, value in assignments(rules).items()} | (
-        {} if firm is None else {"firm": firm}
-    )
-    with Store(desk, create=bool(settings or columns)) as store, progress_bar() as progress:
-        remember_columns(store, assignments(columns), user or current_user())
-        if settings:
-            review.configure(store, settings, user or current_user())
-            write_reports(store, progress)
-        print_table(("Setting", "Value"), list(store.settings().items()))
-
-
-@commands.command()
-def backup(
-    target: Annotated[Path, typer.Argument(help="A new folder, which will be a desk itself.")], desk: Desk = DESK
-) -> None:
-    """Copy the desk, safely even while it is in use."""
-    from ..desk.store import Store
-
-    with Store(desk) as store:
-        store.back_up(target)
-    say(f"{desk} is copied to {target}.")

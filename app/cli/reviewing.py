@@ -33,7 +33,8 @@ def _changing(desk: Path, user: str | None) -> "Iterator[tuple[Store, str]]":
 
     with Store(desk) as store:
         yield store, user or current_user()
-        write_reports(store)
+        for fault in write_reports(store):
+            warn(fault)
 
 
 def _print_status(store: "Store", action: int) -> None:
@@ -223,13 +224,17 @@ def report(
     """Regenerate an action's report from what the desk holds."""
     from ...render.report import FORMATS, render_report
     from ..desk.cases import load_case
+    from ..desk.files import write_file
     from ..desk.queries import approvals
     from ..desk.reports import approved_report, report_name, templates_of
-    from ..desk.store import Store, write_file
+    from ..desk.store import Store
+    from ..outputs import check_output
 
     form = form or (out.suffix.lower()[1:] if out else "md")
     if form not in FORMATS:
         raise typer.BadParameter(f"a report is one of {', '.join(FORMATS)}, not {form!r}")
+    if out:
+        check_output(out, desk, templates.glob("report.*") if templates else ())
     with Store(desk) as store:
         current = load_case(store, action).report
         if approval is None:

@@ -16,7 +16,7 @@ def column_mapping(desk: Path, given: dict[str, str] | None) -> dict[str, str]:
     """What is given now beats what the desk remembers; there need be no desk yet."""
     mapping: dict[str, str] = {}
     if (desk / DATABASE).is_file():
-        with Store(desk) as store:
+        with Store(desk, create=True) as store:
             mapping = remembered_columns(store)
     mapping |= {title_key(title): field for title, field in (given or {}).items()}
     return {title: field for title, field in mapping.items() if field}

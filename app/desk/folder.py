@@ -3,7 +3,7 @@
 import os
 import re
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 from threading import Event
@@ -15,6 +15,7 @@ from ..pool import Workers, file_bytes, printable
 from .intake import Progress, read_pending, register, retire_fragment
 from .reports import write_reports
 from .store import DATABASE, Store
+from .upkeep import clear_drafts
 
 UNFINISHED = re.compile(
     r"^(\.|~\$)|\.(part|partial|crdownload|download|tmp|filepart)$|^(thumbs\.db|desktop\.ini)$", re.I
@@ -115,6 +116,12 @@ class Folder:
         if path in known and known[path]["sha256"]:
             retire_fragment(store, known[path]["sha256"], sha256)
 
+    def take_again(self, store: Store, hashes: Iterable[str]) -> None:
+        """Have the next scans copy the files of these originals anew."""
+        with store.transaction():
+            for sha256 in hashes:
+                store.run("UPDATE files SET size = NULL WHERE sha256 = ?", sha256)
+
     def settle(self, store: Store, progress: Progress, pause: float = 0.3, patience: float = 10) -> list[str]:
         """Scan until all files are taken; return those that were still being written after `patience` seconds."""
         for _ in range(int(patience / pause)):
@@ -135,12 +142,13 @@ def watch(
             with Store(desk, create=True) as store:
                 if seen is None:
                     seen = store.column("SELECT coalesce(max(id), 0) FROM notices")[0]
+                    clear_drafts(store)
                 if folder:
                     folder.scan(store, lambda *_: None)
                 read_pending(store, workers, lambda *_: None)
-                write_reports(store)
+                blocked = write_reports(store)
                 seen = _tell_arrivals(store, seen, tell)
-                faults = store.column("SELECT path || ': ' || error FROM files WHERE error NOT NULL")
+                faults = blocked + store.column("SELECT path || ': ' || error FROM files WHERE error NOT NULL")
         except ExdateError as error:
             faults = [str(error)]
         for message in faults:

@@ -1,15 +1,18 @@
 """Keep the desk's reports folder equal to what the store holds."""
 
+import hashlib
+import json
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from ...model import Report
 from ...render.report import render_report
 from .cases import load_case
-from .store import NotFoundError, Store, write_file
+from .files import BlockedError, refusal, write_file
+from .store import NotFoundError, Store
 
 KEPT_FORMATS = ("html", "md")
 BATCH = 25
@@ -27,14 +30,14 @@ def report_name(report: Report) -> str:
 
 
 def approved_report(store: Store, number: int, form: str) -> bytes:
-    """The report as it was approved: the kept file, or else set again from the kept figures."""
-    row = store.one("SELECT report FROM approvals WHERE id = ?", number)
+    """The report as it was approved: the kept file if it is whole, or else set again from the kept figures."""
+    row = store.one("SELECT report, hashes FROM approvals WHERE id = ?", number)
     if row is None:
         raise NotFoundError(f"there is no approved report {number}")
     report = Report.model_validate_json(row["report"])
-    with suppress(OSError):
-        if form in KEPT_FORMATS:
-            return _approved_path(store, number, report, form).read_bytes()
+    path = _approved_path(store, number, report, form)
+    if is_as_approved(path, json.loads(row["hashes"]).get(form)):
+        return path.read_bytes()
     return render_report(report, form, templates_of(store))
 
 
@@ -42,7 +45,39 @@ def _approved_path(store: Store, number: int, report: Report, form: str) -> Path
     return store.folder / "reports" / "approved" / f"{report_name(report)}-approval-{number}.{form}"
 
 
+def approved_files(store: Store) -> Iterator[tuple[int, Path, str | None]]:
+    """Each file that was written for an approval, with its hash."""
+    for number in store.column("SELECT id FROM approvals WHERE written"):
+        stored, hashes = store.all("SELECT report, hashes FROM approvals WHERE id = ?", number)[0]
+        report = Report.model_validate_json(stored)
+        for form in KEPT_FORMATS:
+            yield number, _approved_path(store, number, report, form), json.loads(hashes).get(form)
+
+
+def _hash(path: Path) -> str | None:
+    with suppress(OSError):
+        return hashlib.sha256(path.read_bytes()).hexdigest()
+    return None
+
+
+def is_as_approved(path: Path, sha256: str | None) -> bool:
+    return sha256 is not None and _hash(path) == sha256
+
+
+def record_hash(store: Store, number: int, path: Path) -> None:
+    store.run(
+        "UPDATE approvals SET hashes = json_set(hashes, ?, ?) WHERE id = ?", f"${path.suffix}", _hash(path), number
+    )
+
+
 def mark_missing_reports(store: Store) -> None:
+    for number in {number for number, path, _ in approved_files(store) if not path.exists()}:
+        with store.transaction():
+            store.run("UPDATE approvals SET written = 0 WHERE id = ?", number)
+            action = store.column("SELECT action FROM approvals WHERE id = ?", number)[0]
+            store.record(
+                action, "exdate", "approved report set again", new=f"approval {number}", why="its file was missing"
+            )
     folder = store.folder / "reports"
     present = {path.name for path in folder.iterdir()} if folder.is_dir() else set()
     rows = store.all("SELECT id, report_name FROM actions WHERE report_name NOT NULL")
@@ -52,29 +87,51 @@ def mark_missing_reports(store: Store) -> None:
                 store.run("UPDATE actions SET report_due = 1 WHERE id = ?", action)
 
 
-def write_reports(store: Store, progress: Callable[[str, int, int], object] = lambda *_: None, limit: int = -1) -> None:
-    """Files are written under the store's lock, so that two processes cannot leave an older report on top."""
-    folder, templates = store.folder / "reports", templates_of(store)
-    for number, stored in store.all("SELECT id, report FROM approvals WHERE NOT written"):
-        report = Report.model_validate_json(stored)
-        for form in KEPT_FORMATS:
-            write_file(
-                _approved_path(store, number, report, form), render_report(report, form, templates), durable=True
-            )
-        store.run("UPDATE approvals SET written = 1 WHERE id = ?", number)
+def write_reports(
+    store: Store, progress: Callable[[str, int, int], object] = lambda *_: None, limit: int = -1
+) -> list[str]:
+    """Return why some files could not be written; they stay due, and do not stop the others.
+
+    Files are written under the store's lock, so that two processes cannot leave an older report on top.
+    """
+    blocked: list[str] = []
+    approvals = store.column("SELECT id FROM approvals WHERE NOT written")
     due = store.column("SELECT id FROM actions WHERE report_due ORDER BY changed DESC LIMIT ?", limit)
-    for start in range(0, len(due), BATCH):
+    work = [*((_write_approved, number) for number in approvals), *((_write_current, action) for action in due)]
+    for start in range(0, len(work), BATCH):
         with store.transaction():
-            for action in due[start : start + BATCH]:
-                merged_into, old_name = store.all("SELECT merged_into, report_name FROM actions WHERE id = ?", action)[
-                    0
-                ]
-                report = None if merged_into else load_case(store, action).report
-                name = report and report_name(report)
-                for form in KEPT_FORMATS:
-                    if report:
-                        write_file(folder / f"{name}.{form}", render_report(report, form, templates))
-                    if old_name and old_name != name:
-                        (folder / f"{old_name}.{form}").unlink(missing_ok=True)
-                store.run("UPDATE actions SET report_due = 0, report_name = ? WHERE id = ?", name, action)
-        progress("Writing reports", min(start + BATCH, len(due)), len(due))
+            for write, number in work[start : start + BATCH]:
+                try:
+                    write(store, number)
+                except BlockedError as error:
+                    blocked.append(str(error))
+        progress("Writing reports", min(start + BATCH, len(work)), len(work))
+    return blocked
+
+
+def _write_approved(store: Store, number: int) -> None:
+    """A file that is there with a hash stays, even if it was altered: `exdate verify` shows that."""
+    stored, hashes = store.all("SELECT report, hashes FROM approvals WHERE id = ?", number)[0]
+    report = Report.model_validate_json(stored)
+    for form in KEPT_FORMATS:
+        path = _approved_path(store, number, report, form)
+        if not (path.exists() and json.loads(hashes).get(form)):
+            write_file(path, render_report(report, form, templates_of(store)), durable=True)
+            record_hash(store, number, path)
+    store.run("UPDATE approvals SET written = 1 WHERE id = ?", number)
+
+
+def _write_current(store: Store, action: int) -> None:
+    folder = store.folder / "reports"
+    merged_into, old_name = store.all("SELECT merged_into, report_name FROM actions WHERE id = ?", action)[0]
+    report = None if merged_into else load_case(store, action).report
+    name = report and report_name(report)
+    for form in KEPT_FORMATS:
+        if report:
+            write_file(folder / f"{name}.{form}", render_report(report, form, templates_of(store)))
+        if old_name and old_name != name:
+            try:
+                (folder / f"{old_name}.{form}").unlink(missing_ok=True)
+            except OSError as error:
+                raise refusal(folder / f"{old_name}.{form}", error) from error
+    store.run("UPDATE actions SET report_due = 0, report_name = ? WHERE id = ?", name, action)

@@ -7,7 +7,6 @@ at any moment. Work that remains (an unread original, an unwritten report) is re
 import getpass
 import hashlib
 import os
-import secrets
 import shutil
 import sqlite3
 import time
@@ -15,11 +14,15 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import IO, Any, Self
+from tempfile import TemporaryDirectory
+from typing import Any, Self
 
 from ...model import ExdateError
+from .files import write_file
 
 DATABASE = "desk.sqlite"
+RESTORE = "Restore the desk from a backup; or move its folder away and `exdate run` the notices into a new one"
+NOT_WRITABLE = ("readonly", "unable to open")
 APPLICATION_ID = 0x45584454  # "EXDT"
 
 # The format version is the number of migrations applied. Never edit a released one: append another.
@@ -76,9 +79,10 @@ MIGRATIONS = [
     CREATE TRIGGER history_is_not_deleted BEFORE DELETE ON history
         BEGIN SELECT RAISE(ABORT, 'the history is append-only'); END;
     """,
-    # Format 2: events and states have further fields, and a price knows when it was entered.
+    # Format 2: events and states have further fields, a price has its time, and an approval its files' hashes.
     """
     ALTER TABLE prices ADD COLUMN added TEXT;
+    ALTER TABLE approvals ADD COLUMN hashes TEXT NOT NULL DEFAULT '{}';
     UPDATE actions SET report_due = 1;
     """,
 ]
@@ -97,53 +101,64 @@ def now() -> datetime:
 
 
 def current_user() -> str:
-    with suppress(OSError, KeyError):
+    with suppress(OSError, KeyError, ImportError):
         return os.environ.get("EXDATE_USER") or getpass.getuser()
     return "unknown"
 
 
-@contextmanager
-def whole_file(path: Path, *, durable: bool = False) -> Iterator[IO[bytes]]:
-    """Write a file that appears complete or not at all."""
-    draft = path.with_name(f".{secrets.token_hex(6)}.tmp")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("wb") as stream:
-            yield stream
-            if durable:
-                stream.flush()
-                os.fsync(stream.fileno())
-        draft.replace(path)
-    except OSError as error:
-        raise ExdateError(f"{path}: cannot be written: {error.strerror or error}") from error
-    finally:
-        with suppress(OSError):
-            draft.unlink(missing_ok=True)
-
-
-def write_file(path: Path, data: bytes, *, durable: bool = False) -> None:
-    with whole_file(path, durable=durable) as stream:
-        stream.write(data)
+def _has_traces(folder: Path) -> bool:
+    """The folder holds files that only a filled desk has."""
+    return any(
+        any(folder.glob(pattern))
+        for pattern in ("originals/[0-9a-f][0-9a-f]/[0-9a-f]*", "reports/approved/*-approval-*")
+    )
 
 
 class Store:
     """One connection, for one thread."""
 
     def __init__(self, folder: Path, *, create: bool = False) -> None:
-        self.folder = folder
-        if not create and not (folder / DATABASE).is_file():
-            raise ExdateError(
-                f"there is no desk in {folder}: make one with `exdate run FOLDER`, or name it with --desk"
-            )
+        self.folder, path = folder, folder / DATABASE
+        self._was_filled, self._may_create = _has_traces(folder), create
         with self._errors():
+            if not (path.is_file() and path.stat().st_size):
+                self._check_new()
             folder.mkdir(parents=True, exist_ok=True)
-            self._db = sqlite3.connect(folder / DATABASE, timeout=120, isolation_level=None)
-            self._db.row_factory = sqlite3.Row
             try:
-                self._migrate()
-            except BaseException:
-                self._db.close()
-                raise
+                self._open(path)
+            except (ExdateError, sqlite3.OperationalError) as error:
+                if not (path.is_file() and any(words in str(error.__cause__ or error) for words in NOT_WRITABLE)):
+                    raise
+                self._open_copy(path)
+
+    def _check_new(self) -> None:
+        if self._was_filled:
+            raise ExdateError(f"{self.folder / DATABASE} is missing or empty, but the desk has files. {RESTORE}")
+        if not self._may_create:
+            raise ExdateError(
+                f"there is no desk in {self.folder}: make one with `exdate run FOLDER`, or name it with --desk"
+            )
+
+    def _open(self, path: Path | str, source: Path | None = None) -> None:
+        self._db = sqlite3.connect(path, timeout=120, isolation_level=None)
+        self._db.row_factory = sqlite3.Row
+        try:
+            if source:
+                with closing(sqlite3.connect(source)) as original:
+                    original.backup(self._db)
+            self._migrate()
+        except BaseException:
+            self._db.close()
+            raise
+
+    def _open_copy(self, path: Path) -> None:
+        """SQLite must write beside a database even to read it, so a read-only desk is read, and upgraded, in memory."""
+        with TemporaryDirectory() as scratch:
+            for name in (DATABASE, f"{DATABASE}-wal"):
+                with suppress(FileNotFoundError):
+                    shutil.copyfile(path.with_name(name), Path(scratch, name))
+            self._open(":memory:", Path(scratch, DATABASE))
+        self._db.execute("PRAGMA query_only = ON")
 
     def __enter__(self) -> Self:
         return self
@@ -156,8 +171,11 @@ class Store:
         try:
             yield
         except (sqlite3.DatabaseError, OSError) as error:
+            if type(error) is sqlite3.DatabaseError or "no such table" in str(error):
+                raise ExdateError(f"{self.folder / DATABASE} is damaged: {error}. {RESTORE}") from error
+            cause = "it is read-only" if "readonly" in str(error) else error
             raise ExdateError(
-                f"the desk in {self.folder} cannot be used: {error}. What it held before is unchanged"
+                f"the desk in {self.folder} cannot be used: {cause}. What it held before is unchanged"
             ) from error
 
     def _version(self) -> int:
@@ -166,6 +184,8 @@ class Store:
         )[0]
         if owner != APPLICATION_ID and tables:
             raise ExdateError(f"{self.folder / DATABASE} is not an exdate desk")
+        if not tables:
+            self._check_new()
         if version > len(MIGRATIONS):
             raise ExdateError(
                 f"the desk in {self.folder} has format {version}, from a newer exdate; this one knows up to "
@@ -267,20 +287,21 @@ class Store:
     def original(self, sha256: str) -> Path:
         return self.folder / "originals" / sha256[:2] / sha256
 
+    def has_original(self, sha256: str) -> bool:
+        with suppress(OSError):
+            return hashlib.sha256(self.original(sha256).read_bytes()).hexdigest() == sha256
+        return False
+
     def keep_original(self, data: bytes) -> str:
         sha256 = hashlib.sha256(data).hexdigest()
-        if not self.original(sha256).is_file():
-            write_file(self.original(sha256), data, durable=True)
+        if not self.has_original(sha256):
+            with self.transaction():
+                write_file(self.original(sha256), data, durable=True)
         return sha256
 
-    def back_up(self, target: Path) -> None:
-        """The database is copied first: originals are only ever added, so all that it names are there afterwards."""
-        if target.resolve().is_relative_to(self.folder.resolve()) or (target.exists() and any(target.iterdir())):
-            raise ExdateError(f"{target}: a backup needs a new or empty folder outside the desk")
-        with self._errors():
-            target.mkdir(parents=True, exist_ok=True)
-            with closing(sqlite3.connect(target / DATABASE)) as copy:
+    def copy_database(self, target: Path) -> None:
+        try:
+            with closing(sqlite3.connect(target)) as copy:
                 self._db.backup(copy)
-            shutil.copytree(
-                self.folder, target, dirs_exist_ok=True, ignore=shutil.ignore_patterns(f"{DATABASE}*", ".*.tmp")
-            )
+        except sqlite3.Error as error:
+            raise ExdateError(f"{target.parent}: the backup cannot be written: {error}") from error

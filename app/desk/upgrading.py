@@ -4,12 +4,16 @@ from ...model import Event
 from .cases import load_case
 from .fields import differences, text_of
 from .refreshing import refresh
+from .reports import approved_files, record_hash
 from .state import Correction, save_state, state_of
 from .store import Store
 
 
 def derive_anew(store: Store) -> None:
     """Decisions are carried over first, since refreshing one action refreshes its neighbours."""
+    for number, path, sha256 in approved_files(store):
+        if sha256 is None:
+            record_hash(store, number, path)
     rows = store.all("SELECT id, status, event FROM actions WHERE merged_into IS NULL AND event NOT NULL")
     for action, status, event in rows:
         if status in ("approved", "rejected"):
