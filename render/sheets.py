@@ -1,10 +1,14 @@
 """Rows as CSV, XLSX or JSON, written as they come. Text never becomes a formula."""
 
+import errno
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from io import BytesIO
+from tempfile import gettempdir
 from typing import IO, Any
 
 from ..model import AdjustedSeries, Event, ExdateError, Report, Terms
@@ -12,6 +16,7 @@ from .view import delivery
 
 FORMATS = ("csv", "xlsx", "json")
 XLSX_ROWS = 1_048_576
+TOO_MANY_ROWS = f"an XLSX sheet holds {XLSX_ROWS:,} rows at most: write CSV instead"
 Row = Sequence[Any]
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -115,6 +120,7 @@ def write_rows(stream: IO[bytes], form: str, columns: Sequence[str], rows: Itera
 
 
 def _write_xlsx(stream: IO[bytes], columns: Sequence[str], rows: Iterable[Row]) -> None:
+    from lxml.etree import SerialisationError
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
@@ -137,9 +143,24 @@ def _write_xlsx(stream: IO[bytes], columns: Sequence[str], rows: Iterable[Row]) 
             result.number_format = "yyyy-mm-dd"
         return result
 
-    sheet.append(columns)
-    for count, row in enumerate(rows, 2):
-        if count > XLSX_ROWS:
-            raise ExdateError(f"an XLSX sheet holds {XLSX_ROWS:,} rows at most: write CSV instead")
-        sheet.append([None if value is None else cell(value) for value in row])
-    book.save(stream)
+    try:
+        sheet.append(columns)
+        for count, row in enumerate(rows, 2):
+            if count > XLSX_ROWS:
+                raise ExdateError(TOO_MANY_ROWS)
+            sheet.append([None if value is None else cell(value) for value in row])
+        packed = BytesIO()  # An archive that cannot be written fails once more, and loudly, when it is collected.
+        book.save(packed)
+    except Exception as error:
+        _abandon(sheet)
+        if isinstance(error, SerialisationError):
+            raise OSError(errno.ENOSPC, f"the temporary folder {gettempdir()} is full ({error})") from error
+        raise
+    stream.write(packed.getbuffer())
+
+
+def _abandon(sheet: Any) -> None:
+    """openpyxl keeps a sheet in a temporary file, through two generators that would fail when they are collected."""
+    for writer in (sheet._rows, sheet._writer):
+        with suppress(Exception):
+            writer.close()

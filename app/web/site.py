@@ -5,8 +5,10 @@ from pathlib import Path
 
 from starlette.applications import Starlette
 from starlette.middleware import Middleware
+from starlette.responses import Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
+from starlette.types import Scope
 
 from ..pool import Workers
 from . import action, downloads, lists, tables
@@ -40,6 +42,17 @@ POST = {
     "/actions/{action}/decide": action.decide,
     "/actions/{action}/link": action.change_link,
 }
+MEDIA_TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".svg": "image/svg+xml"}
+
+
+class _Static(StaticFiles):
+    """Python takes media types from the Windows registry, where a script is often text/plain and so would not run."""
+
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        if media_type := MEDIA_TYPES.get(Path(path).suffix):
+            response.headers["content-type"] = media_type
+        return response
 
 
 def create_site(
@@ -52,7 +65,7 @@ def create_site(
         for path, handler in table.items()
     ]
     return Starlette(
-        routes=[*routes, Mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))],
+        routes=[*routes, Mount("/static", _Static(directory=Path(__file__).parent / "static"))],
         middleware=[Middleware(Guard, token=token)],
         exception_handlers={404: lambda request, _: failure(site, request, 404, "There is no such page.")},  # pyright: ignore[reportArgumentType]
     )

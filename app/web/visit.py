@@ -102,7 +102,7 @@ class Visit:
 
     def done(self, location: str, message: str = "", notes: Sequence[str] = ()) -> Response:
         """A message fades. Notes stand in its place, whole, until the person closes them."""
-        write_reports(self.store, limit=50)  # The watcher writes any others.
+        notes = [*notes, *write_reports(self.store, limit=50)]  # The watcher writes any others.
         if _by_script(self.request):
             return JSONResponse({"location": location, "message": message or "\n".join(notes), "notes": list(notes)})
         return self.page("done.html", location=location, notes=notes) if notes else RedirectResponse(location, 303)
