@@ -185,7 +185,8 @@ def _digest(event: Event, adjustment: Adjustment, findings: tuple[Finding, ...])
 
 def _status(decision: Decision | None, event: Event, adjustment: Adjustment, findings: tuple[Finding, ...]) -> str:
     if decision:  # An approval without the price leaves the price to be got.
-        return "waiting_for_price" if decision.kind == "approved" and adjustment.missing else decision.kind
+        waits = decision.kind == "approved" and adjustment.missing and not decision.of_format_1
+        return "waiting_for_price" if waits else decision.kind
     if findings:
         return "needs_review"
     if event.stage == "cancellation":

@@ -30,6 +30,8 @@ class Decision(Frozen):
     kind: Literal["approved", "rejected"]
     signed: Approval
     digest: str
+    of_format_1: bool = False
+    """Such an approval set the status even without the price, and an upgrade leaves that status as it is."""
 
     def stands(self, digest: str) -> bool:
         """An approval vouches for certain figures. A rejection stands until a person lifts it."""

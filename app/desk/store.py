@@ -216,7 +216,7 @@ class Store:
             if 0 < version < len(MIGRATIONS):
                 from .upgrading import derive_anew  # It stands on this module.
 
-                derive_anew(self)
+                derive_anew(self, version)
             self._db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
             self._db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
 

@@ -9,8 +9,8 @@ from .state import Correction, save_state, state_of
 from .store import Store
 
 
-def derive_anew(store: Store) -> None:
-    """Decisions are carried over first, since refreshing one action refreshes its neighbours."""
+def derive_anew(store: Store, version: int) -> None:
+    """`version` is the old format. Decisions go first, since refreshing one action refreshes its neighbours."""
     for number, path, sha256 in approved_files(store):
         if sha256 is None:
             record_hash(store, number, path)
@@ -18,6 +18,9 @@ def derive_anew(store: Store) -> None:
     for action, status, event in rows:
         if status in ("approved", "rejected"):
             _keep_last_cum_day(store, action, Event.model_validate_json(event))
+            if version == 1 and (state := state_of(store, action)).decision:
+                marked = state.decision.model_copy(update={"of_format_1": True})
+                save_state(store, action, state.model_copy(update={"decision": marked}))
     for action, status, event in rows:
         if status in ("approved", "rejected"):
             _carry_decision(store, action, Event.model_validate_json(event))

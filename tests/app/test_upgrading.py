@@ -77,6 +77,13 @@ def test_an_approval_keeps_the_last_cum_day_that_was_signed(desk):
         assert "last_cum_date" in [correction.field for correction in state_of(store, 1).corrections]
 
 
+def test_an_approval_without_its_price_stays_approved_and_says_what_it_waits_for(desk):
+    stored(desk, "DELETE FROM prices")
+    upgrade(desk)
+    ((status, note),) = stored(desk, "SELECT status, note FROM actions WHERE id = 1")
+    assert (status, note.startswith("Waits for the closing price")) == ("approved", True)
+
+
 def test_a_carried_approval_still_lapses_when_a_term_changes(desk):
     with Store(desk) as store:
         assert load_case(store, 1).report.status == "approved"
