@@ -3,6 +3,7 @@
 from ..rule import Rule
 from . import (
     actions,
+    amount_roles,
     amounts,
     arrangements,
     basket,
@@ -39,6 +40,6 @@ FAMILIES = (
         proven_rows,
         basket,
     ),
-    *(amounts, shares, products, actions, stage, method, identity, arrangements),
+    *(amount_roles, amounts, shares, products, actions, stage, method, identity, arrangements),
 )
 RULES = tuple(value for family in FAMILIES for value in vars(family).values() if isinstance(value, Rule))
