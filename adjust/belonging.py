@@ -87,8 +87,7 @@ def of_kind(event: Event, row: Series) -> list[Product]:
 def bears(plan: Plan, contract: Contract) -> Literal["surely", "perhaps"] | None:
     """Whether the row shows the values that this very adjustment gives."""
     event, published = plan.event, plan.event.published
-    renamed = {product.new_code for product in event.products} - {product.code for product in event.products}
-    if contract.product in renamed - {None} or contract.isin in {event.terms.new_isin} - {event.isin, None}:
+    if contract.product in plan.new_names or contract.isin in plan.new_names:
         return "surely"
     if not (plan.ratio and contract.size) or (contract.version == 0 and event.exchange == "eurex" and contract.strike):
         return None

@@ -44,6 +44,13 @@ class Plan:
         renames = event.terms.new_isin or any(p.new_code or p.new_underlying_isin for p in event.products)
         return self.method == "none" and (event.stage == "cancellation" or not renames)
 
+    @cached_property
+    def new_names(self) -> frozenset[str]:
+        """The product codes and the ISIN that contracts have only after the action."""
+        event = self.event
+        new = {event.terms.new_isin, *(product.new_code for product in event.products)}
+        return frozenset(filter(None, new - {event.isin, *(product.code for product in event.products)}))
+
     def outlives(self, row: Series) -> bool:
         """The series surely expires before the effective date."""
         return bool(
@@ -58,9 +65,10 @@ class Plan:
             raise MissingInputError("effective_date", "the effective date, since the series expires about then")
 
     def _is_weekly(self, row: Series) -> bool:
-        same_month = self.window and row.expiry == f"{self.window.first:%Y-%m}"
         code = row.product or " "
-        return bool(same_month and code[-1] in "1245" and self.event.product(code[:-1]))
+        if not (self.window and code[-1] in "1245" and row.expiry == self.window.first.isoformat()[:7]):
+            return False
+        return self.event.product(code[:-1]) is not None
 
     def all_workings(self) -> list[str]:
         """The workings so far, and each rule used that is not established."""

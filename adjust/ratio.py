@@ -17,7 +17,7 @@ class Market:
 
     def __init__(self, event: Event, inputs: Inputs) -> None:
         published = event.published
-        self.event = event
+        self.event, self._home = event, home_of(event.isin, event.price_market)
         self.cum_price = inputs.cum_price or published.cum_price
         self.stated_currency = inputs.currency or published.currency
         self.other_price = inputs.other_price or published.other_price
@@ -33,7 +33,7 @@ class Market:
         if self.stated_currency:
             return self.stated_currency
         paid_in, isin = self.event.terms.currency, self.event.isin
-        home = home_of(isin, self.event.price_market)
+        home = self._home
         usual = {home.currency} if home else {"EUR"} if isin else {"EUR", "CHF", "GBX"}
         return paid_in if paid_in in usual else None
 
