@@ -13,12 +13,15 @@ from PIL import Image, ImageOps
 
 from ...model import Document, ExdateError
 from .. import limits
-from . import ocr, pdfium, plumber
+from . import ocr, pdfium, pictures, plumber
+from .footnotes import set_marks_apart
 from .layout import page_to_sheet, sheets_to_document
 from .page import Page
 
 OCR_PIXELS = 3500
 SCREEN_PIXELS = 1700
+FEW_WORDS = 15
+MOST_DOUBTS = 20
 logging.getLogger("pdfminer").setLevel(logging.ERROR)
 
 
@@ -46,6 +49,7 @@ def image_document(data: bytes, on_page: Callable[[], object]) -> Document:
 def page_png(data: bytes, number: int, turn: int, *, is_pdf: bool) -> bytes:
     if is_pdf:
         with closing(pypdfium2.PdfDocument(data[data.index(b"%PDF-") :])) as pdf:
+            pdf.init_forms()
             image = _render(pdf, number - 1, SCREEN_PIXELS)
     else:
         image = next(frame for index, frame in enumerate(_frames(data), 1) if index == number)
@@ -90,11 +94,15 @@ def _garbled(page: Page) -> bool:
 def _pdfium_pages(data: bytes, doubts: list[str]) -> Iterator[Page]:
     with closing(pypdfium2.PdfDocument(data)) as pdf:
         _check_pages(len(pdf))
+        pdf.init_forms()
+        layered = b"/OCProperties" in data or b"/ObjStm" in data  # An object stream may hold the list of layers.
         readable = False
         for index in range(len(pdf)):
-            page = pdfium.read_page(pdf, index)
+            page = pdfium.read_page(pdf, index, layered)
+            doubts += page.doubts
             garbled = _garbled(page)
-            if garbled or (len(page.words) < 15 and page.has_image and not (readable and page.words)):
+            scanned = len(page.words) < FEW_WORDS and page.pictures and not readable
+            if garbled or scanned or (page.has_image and not page.words):
                 if ocr.is_installed():
                     page = ocr.recognise(_render(pdf, index, OCR_PIXELS), page.number)
                 elif readable or (index + 1 < len(pdf) and not garbled):
@@ -103,6 +111,8 @@ def _pdfium_pages(data: bytes, doubts: list[str]) -> Iterator[Page]:
                 else:
                     cause = "uses a font without a Unicode map, so it " if garbled else ""
                     raise ExdateError(cause + ocr.NOT_INSTALLED)
+            elif page.pictures:
+                doubts += pictures.read_pictures(page, _render(pdf, index, OCR_PIXELS))
             readable = readable or bool(page.words)
             yield page
 
@@ -113,10 +123,13 @@ def _document(pages: Iterator[Page], doubts: list[str], on_page: Callable[[], ob
     for page in pages:
         _check_pages(page.number)
         recognised |= page.recognised
+        set_marks_apart(page)
         sheets.append(page_to_sheet(page))
         on_page()
     if not any(sheet.rows for sheet in sheets):
         raise ExdateError("holds no text" + (f". {doubts[0]}" if doubts else ""))
+    if len(doubts) > MOST_DOUBTS:
+        doubts[MOST_DOUBTS:] = [f"{len(doubts) - MOST_DOUBTS} more parts were not read. Check every page."]
     if recognised:
         doubts.append("The text was read by OCR. Check every value against the image.")
     return sheets_to_document(sheets, doubts)

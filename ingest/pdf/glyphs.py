@@ -17,6 +17,9 @@ WORD_GAP = 0.11
 SPACED_GAP = 0.05
 COPY_DISTANCE = 1.3
 SPACE = 32
+ASCENT, DESCENT = 0.9, 0.25
+BELOW_BASELINE = DESCENT / (ASCENT + DESCENT)
+RISE = 0.14
 
 
 def turned(boxes: Boxes, turn: int, width: float, height: float) -> Boxes:
@@ -44,7 +47,7 @@ def glyphs_to_words(codes: NDArray[np.uint32], boxes: Boxes, page: int) -> list[
     gap = (left[1:] - right[:-1]) / height[1:]
     tracking = max(float(np.partition(gap, len(gap) // 2)[len(gap) // 2]), 0) if len(gap) > 20 else 0
     drop = (bottom[1:] - bottom[:-1]) / height[:-1]
-    footnote_mark = (drop < -0.2) & (codes[:-1] >= ord("0")) & (codes[:-1] <= ord("9"))
+    footnote_mark = _beside_raised(codes, bottom - BELOW_BASELINE * height, height)
     breaks = (gap > np.where(spaced, SPACED_GAP, WORD_GAP) + min(tracking, 0.1)) | (np.abs(drop) > 0.5) | footnote_mark
     breaks |= left[1:] < left[:-1] - 0.3 * height[1:]
     starts = np.concatenate(([0], np.flatnonzero(breaks) + 1))
@@ -62,6 +65,15 @@ def glyphs_to_words(codes: NDArray[np.uint32], boxes: Boxes, page: int) -> list[
             range(len(starts)),
         )
     )
+
+
+def _beside_raised(codes: NDArray[np.uint32], baseline: Boxes, height: Boxes) -> NDArray[np.bool_]:
+    """Between which glyphs a superscript begins or ends. The glyph after a subscript is higher too, but larger."""
+    rise = -np.diff(baseline) / np.maximum(height[1:], height[:-1])
+    digit = (codes >= ord("0")) & (codes <= ord("9"))
+    growth = np.diff(height)
+    begins = (rise > RISE) & ((growth < 0.01) | (digit[:-1] & digit[1:]))
+    return begins | ((rise < -RISE) & (growth > 0.01))
 
 
 def _shared(heights: NDArray[np.float64]) -> Iterator[float]:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+Rectangle = tuple[float, float, float, float]
+
 
 class Word(NamedTuple):
     text: str
@@ -41,9 +43,18 @@ class Page:
     has_image: bool = False
     recognised: bool = False
     """The words come from OCR, ours or a scanner's."""
+    pictures: list[Rectangle] = field(default_factory=list)
+    """Images that may hold text which is not among the words."""
+    doubts: list[str] = field(default_factory=list)
+
+    def doubt(self, what: str, text: str = "") -> None:
+        text = " ".join(text.split())
+        quoted = f': "{text[:QUOTED]}{"..." * (len(text) > QUOTED)}"' if text else ""
+        self.doubts.append(f"Page {self.number} {what}{quoted}.")
 
 
 THIN = 2.5
+QUOTED = 300
 
 
 def strokes_of(left: float, top: float, right: float, bottom: float, *, outlined: bool) -> list[Stroke]:

@@ -1,0 +1,231 @@
+"""One walk over the objects of a page, forms included. Boxes are in PDF space: left, low, right, high."""
+
+import ctypes
+from collections import deque
+from dataclasses import dataclass, field
+from itertools import pairwise, repeat
+from typing import Any, NamedTuple
+
+import numpy as np
+import pypdfium2.raw as raw
+from numpy.typing import NDArray
+
+from . import calls
+from .glyphs import Boxes
+from .page import THIN, Rectangle, strokes_of
+
+Matrix = tuple[float, float, float, float, float, float]
+IDENTITY: Matrix = (1, 0, 0, 1, 0, 0)
+DEEPEST_FORM = 40
+MOST_SEGMENTS = 5000
+CLIP_SLACK = 1
+THICKEST_BAR, DARK = 4.5, 400
+"""A bar strikes if it is no thicker, in points, and its red, green and blue add up to less."""
+PAINTED = (raw.FPDF_TEXTRENDERMODE_FILL, raw.FPDF_TEXTRENDERMODE_FILL_STROKE)
+
+
+class Texts(NamedTuple):
+    """Arrays with an entry for each text object."""
+
+    addresses: NDArray[np.uint64]
+    orders: NDArray[np.intp]
+    colours: NDArray[np.int32]
+    irregular: NDArray[np.bool_]
+    """Unpainted, transparent, clipped or in a layer: only a rendering tells whether it shows."""
+
+
+class Patch(NamedTuple):
+    """A painted area, which may lie under text or over it."""
+
+    order: int
+    box: Rectangle
+    colour: tuple[int, ...] | None
+    """Known only if the whole box has this one opaque colour."""
+
+
+class Segment(NamedTuple):
+    """A straight line. One that an annotation draws has no address."""
+
+    x0: float
+    y0: float
+    x1: float
+    y1: float
+    address: int
+
+
+@dataclass
+class Drawing:
+    layered: bool
+    """The file may have layers that are switched off."""
+    texts: list[Texts] = field(default_factory=list)
+    matrices: list[Matrix] = field(default_factory=list)
+    """For each entry of `texts`, from its form to the page."""
+    patches: list[Patch] = field(default_factory=list)
+    images: list[Rectangle] = field(default_factory=list)
+    rules: list[Segment] = field(default_factory=list)
+    slants: list[Segment] = field(default_factory=list)
+    """Lines that are no table rule, but may strike out text."""
+    outlines: list[Rectangle] = field(default_factory=list)
+    """Filled curves, as which letters may be drawn. A path's box is listed once for each of its figures."""
+    count: int = 0
+
+    def text_boxes(self) -> Boxes:
+        pairs = zip(self.texts, self.matrices, strict=True)
+        return np.concatenate([_placed(_bounds(texts.addresses.tolist()), matrix) for texts, matrix in pairs])
+
+
+def read_drawing(page: Any, *, layered: bool) -> Drawing:
+    drawing = Drawing(layered)
+    _walk(drawing, page, IDENTITY, 0, irregular=False)
+    return drawing
+
+
+def _walk(drawing: Drawing, holder: Any, outer: Matrix, depth: int, *, irregular: bool) -> None:
+    count = (raw.FPDFFormObj_CountObjects if depth else raw.FPDFPage_CountObjects)(holder)
+    if count <= 0:
+        return
+    found = list(map(calls.form_object if depth else calls.page_object, repeat(calls.address_of(holder)), range(count)))
+    kinds = np.fromiter(map(calls.object_type, found), np.intp, count)
+    colours = np.full((count, 4), -1, np.int32)
+    deque(map(calls.fill_colour, found, *(calls.rows(colours, part) for part in range(4))), 0)
+    odd = _irregular(found, layered=drawing.layered) | irregular
+    shapes = np.flatnonzero(kinds != raw.FPDF_PAGEOBJ_TEXT).tolist()
+    boxes = _placed(_bounds([found[index] for index in shapes]), outer)
+    orders = np.arange(count)
+    start = 0
+    for index, box in zip(shapes, map(tuple, boxes.tolist()), strict=True):
+        item, kind = ctypes.cast(found[index], raw.FPDF_PAGEOBJECT), kinds[index]
+        order = drawing.count + index - start
+        if kind == raw.FPDF_PAGEOBJ_FORM and depth < DEEPEST_FORM:
+            orders[start : index + 1] += drawing.count - start
+            drawing.count, start = order + 1, index + 1
+            # A form may belong to a layer by an entry that PDFium does not show.
+            _walk(drawing, item, _matrix(item, outer), depth + 1, irregular=odd[index] or drawing.layered)
+        elif kind == raw.FPDF_PAGEOBJ_PATH:
+            colour = None if odd[index] or colours[index, 3] < 255 else tuple(colours[index, :3].tolist())
+            _add_path(drawing, item, outer, Patch(order, box, colour), found[index])
+        else:
+            drawing.patches.append(Patch(order, box, None))
+            if kind == raw.FPDF_PAGEOBJ_IMAGE:
+                drawing.images.append(box)
+                drawing.slants += _bar(box, THIN, found[index])
+    orders[start:] += drawing.count - start
+    drawing.count += count - start
+    text = kinds == raw.FPDF_PAGEOBJ_TEXT
+    addresses = np.array(found, np.uint64)[text]
+    modes = np.fromiter(map(calls.render_mode, addresses.tolist()), np.intp, len(addresses))
+    odd = odd[text] | ((modes != PAINTED[0]) & (modes != PAINTED[1])) | (colours[text, 3] < 255)
+    drawing.texts.append(Texts(addresses, orders[text], colours[text, :3], odd))
+    drawing.matrices.append(outer)
+
+
+def _bounds(addresses: list[int]) -> Boxes:
+    boxes = np.zeros((len(addresses), 4), np.float32)
+    deque(map(calls.bounds, addresses, *(calls.rows(boxes, side) for side in range(4))), 0)
+    return boxes.astype(float)
+
+
+def _bar(box: Rectangle, thickest: float, address: int) -> list[Segment]:
+    left, low, right, high = box
+    x, y = (left + right) / 2, (low + high) / 2
+    if right - left <= thickest < high - low:
+        return [Segment(x, low, x, high, address)]
+    return [Segment(left, y, right, y, address)] if high - low <= thickest < right - left else []
+
+
+def _irregular(found: list[int], *, layered: bool) -> NDArray[np.bool_]:
+    odd = np.fromiter(map(calls.transparent, found), bool, len(found))
+    clips = list(map(calls.clip, found))
+    for index in np.flatnonzero(np.fromiter(map(calls.count_clip_paths, clips), np.intp, len(found)) > 0).tolist():
+        odd[index] |= _is_clipped(ctypes.cast(clips[index], raw.FPDF_CLIPPATH), _bounds([found[index]])[0].tolist())
+    if layered:
+        for index in np.flatnonzero(np.fromiter(map(calls.count_marks, found), np.intp, len(found)) > 0).tolist():
+            odd[index] |= _is_in_layer(ctypes.cast(found[index], raw.FPDF_PAGEOBJECT))
+    return odd
+
+
+def _point(segment: Any) -> tuple[float, float]:
+    x, y = ctypes.c_float(), ctypes.c_float()
+    raw.FPDFPathSegment_GetPoint(segment, x, y)
+    return x.value, y.value
+
+
+def _is_rectangle(points: list[tuple[float, float]]) -> bool:
+    corners = {(round(x, 1), round(y, 1)) for x, y in points}
+    return len(corners) == 4 and all(len(set(values)) == 2 for values in zip(*corners, strict=True))
+
+
+def _is_clipped(clip: Any, box: list[float]) -> bool:
+    for path in range(raw.FPDFClipPath_CountPaths(clip)):
+        count = raw.FPDFClipPath_CountPathSegments(clip, path)
+        points = [_point(raw.FPDFClipPath_GetPathSegment(clip, path, index)) for index in range(min(count, 5))]
+        if count > 5 or not _is_rectangle(points):
+            return True
+        xs, ys = zip(*points, strict=True)
+        if max(min(xs) - box[0], min(ys) - box[1], box[2] - max(xs), box[3] - max(ys)) > CLIP_SLACK:
+            return True
+    return False
+
+
+def _is_in_layer(item: Any) -> bool:
+    name, length = (ctypes.c_ushort * 3)(), ctypes.c_ulong()
+    marks = (raw.FPDFPageObj_GetMark(item, index) for index in range(raw.FPDFPageObj_CountMarks(item)))
+    return any(raw.FPDFPageObjMark_GetName(mark, name, 6, length) and bytes(name) == b"O\0C\0\0\0" for mark in marks)
+
+
+def _placed(boxes: Boxes, matrix: Matrix) -> Boxes:
+    if matrix is IDENTITY:
+        return boxes
+    a, b, c, d, e, f = matrix
+    x, y = boxes[:, [0, 0, 2, 2]], boxes[:, [1, 3, 1, 3]]
+    xs, ys = a * x + c * y + e, b * x + d * y + f
+    return np.column_stack((xs.min(1), ys.min(1), xs.max(1), ys.max(1)))
+
+
+def _matrix(item: Any, outer: Matrix) -> Matrix:
+    m = raw.FS_MATRIX()
+    raw.FPDFPageObj_GetMatrix(item, m)
+    a, b, c, d, e, f = outer
+    return (
+        m.a * a + m.b * c,
+        m.a * b + m.b * d,
+        m.c * a + m.d * c,
+        m.c * b + m.d * d,
+        m.e * a + m.f * c + e,
+        m.e * b + m.f * d + f,
+    )
+
+
+def _add_path(drawing: Drawing, item: Any, outer: Matrix, patch: Patch, address: int) -> None:
+    filled, outlined, width = ctypes.c_int(), ctypes.c_int(), ctypes.c_float()
+    raw.FPDFPath_GetDrawMode(item, filled, outlined)
+    count = raw.FPDFPath_CountSegments(item)
+    if count <= 5 and not outlined.value and (thin := strokes_of(*patch.box, outlined=False)):
+        drawing.rules.append(Segment(*thin[0], address))
+        return
+    a, b, c, d, e, f = _matrix(item, outer)
+    figures: list[list[tuple[float, float]]] = []
+    curved = False
+    for index in range(min(count, MOST_SEGMENTS)):
+        segment = raw.FPDFPath_GetPathSegment(item, index)
+        (x, y), kind = _point(segment), raw.FPDFPathSegment_GetType(segment)
+        if not figures or kind == raw.FPDF_SEGMENT_MOVETO:
+            figures.append([])
+        curved |= kind == raw.FPDF_SEGMENT_BEZIERTO
+        figures[-1].append((a * x + c * y + e, b * x + d * y + f))
+    broad = False
+    for piece in [pair for figure in figures for pair in pairwise(figure)] if outlined.value else figures:
+        xs, ys = zip(*piece, strict=True)
+        drawing.rules += [Segment(*s, address) for s in strokes_of(min(xs), min(ys), max(xs), max(ys), outlined=False)]
+        if min(max(xs) - min(xs), max(ys) - min(ys)) > THIN:
+            broad = True
+            if outlined.value and not curved:
+                drawing.slants.append(Segment(*piece[0], *piece[1], address))
+    if filled.value and curved:
+        drawing.outlines += [patch.box] * len(figures)
+    elif filled.value and broad and patch.colour and sum(patch.colour) < DARK:
+        drawing.slants += _bar(patch.box, THICKEST_BAR, address)
+    if filled.value and (broad or outlined.value):
+        drawing.patches.append(patch if count <= 5 and _is_rectangle(figures[0]) else patch._replace(colour=None))
+    elif raw.FPDFPageObj_GetStrokeWidth(item, width) and outlined.value * width.value * max(abs(a), abs(b)) > THIN:
+        drawing.patches.append(patch._replace(colour=None))
