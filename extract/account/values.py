@@ -15,6 +15,7 @@ ALWAYS = (("money", "amount"), ("date", "date"), ("isin", "ISIN"), ("garbled", "
 SHARE_CUES = tuple(
     f"action.{name}" for name in ("stock_split", "reverse_split", "bonus_issue", "rights_issue", "demerger", "merger")
 )
+FOOTNOTE_TOKENS = 9
 STANDARD_SIZES = (10, 100, 500, 1000)
 NUMBERING = (Pattern("@figure&opens '.'|')'"), Pattern("@figure&opens capital"))
 BROKEN_OFF = (Pattern("@figure money&!cell&!capital"), Pattern("money|strike_row @figure&!cell !')'"))
@@ -42,6 +43,17 @@ def unexplained(notice: Notice, values: dict[str, Any]) -> Iterator[tuple[Token,
         repeats = token.value in known and token.has("isin", "code", "figure") and not token.has("whole")
         if not repeats and sentence.zone != "furniture" and (what := _looks_like(notice, token, sentence)):
             yield token, what
+    yield from ((token, "currency") for token in _other_currencies(notice, values))
+
+
+def _other_currencies(notice: Notice, values: dict[str, Any]) -> Iterator[Token]:
+    """A footnote such as "In US dollars." has no amount, and yet changes one."""
+    known = {value for field, value in values.items() if field.endswith("currency")}
+    for token in notice.free("currency") if values.get("terms.currency") else ():
+        sentence = notice.sentence(token)
+        bare = token.prev.has("of") and len(sentence.tokens) <= FOOTNOTE_TOKENS and not sentence.has("money", "column")
+        if bare and sentence.zone == "prose" and token.subtag("currency") not in known:
+            yield token
 
 
 def _looks_like(notice: Notice, token: Token, sentence: Sentence) -> str | None:

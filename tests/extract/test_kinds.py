@@ -144,3 +144,9 @@ def test_a_size_row_under_the_heading_futures_is_a_futures():
     results = "R-factor: 0.94\nFutures\nAdjusted contract size KRWF\nVersion 0: 100.0000 -> Version 1: 106.3830"
     event = read(page("Kranich AG: Special Dividend", "Kranich AG pays a special dividend of EUR 3.00.", results)).event
     assert event.product("KRWF").kind in (None, "future")
+
+
+@pytest.mark.parametrize(("note", "status"), [("In US dollars.", "needs_review"), ("In euros.", "ready")])
+def test_a_footnote_that_names_another_currency_is_a_finding(note, status):
+    text = f"Kranich AG pays a special dividend of EUR 3.00 per share.\n\n{note}"
+    assert read(page("Kranich AG: Special Dividend", text)).status == status
