@@ -1,10 +1,13 @@
 """Bytes to audited events: ingest, extract and the calculator's checks, joined."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..adjust import audit, ratio_gap, with_last_cum_day
 from ..model import Document, Extraction, Finding
+
+if TYPE_CHECKING:
+    from ..ingest import Part
 
 
 class Notice(NamedTuple):
@@ -18,22 +21,44 @@ class Notice(NamedTuple):
 
 def read_bytes(data: bytes, on_page: Callable[[], object] = lambda: None) -> list[Notice]:
     """Read in this process. Only `pool.read_files` is safe from a file that hangs or crashes the PDF library."""
-    from ..extract import extract
     from ..ingest import read_parts
 
+    read = [(part, result) for part in read_parts(data, on_page) for result in _results(part)]
+    beside = [part for part, result in read if part.envelope is not None and result.event is None]
     notices: list[Notice] = []
     covers: list[Notice] = []
-    for part in read_parts(data, on_page):
-        if part.document is None:
-            subject = f"{part.name} " if part.name else "The file "
-            results = [Extraction.refusal("unreadable", f"{subject}{part.error}.")]
-        else:
-            results = extract(part.document, ratio_gap)
-        for result in results:
-            notice = Notice(_audited(result, part.name), part.document, result.findings)
-            (covers if part.mailed and result.status == "not_a_notice" else notices).append(notice)
-    # The covering text of an e-mail is worth reporting only if the e-mail held nothing else.
+    for part, result in read:
+        if result.event is not None:
+            doubts = [doubt for other in beside if other.envelope == part.envelope for doubt in _doubts(other, part)]
+            result = result.model_copy(update={"findings": (*result.findings, *doubts)})
+        notice = Notice(_audited(result, part.name), part.document, result.findings)
+        (covers if part.envelope is not None and result.status == "not_a_notice" else notices).append(notice)
+    # The covering text of an e-mail or a portfolio is worth reporting only if that held nothing else.
     return notices or covers[:1]
+
+
+def _results(part: "Part") -> list[Extraction]:
+    from ..extract import extract
+
+    if part.document is None:
+        return [Extraction.refusal("unreadable", f"{part.name or 'The file'} {part.error}.")]
+    return list(extract(part.document, ratio_gap))
+
+
+def _doubts(other: "Part", notice: "Part") -> Iterator[Finding]:
+    """What came with a notice, and is none itself, may still belong to it."""
+    from ..ingest import correction, new_terms
+
+    name = other.name or "The cover"
+    if other.document is None:
+        message = f"{name} came with this notice and may belong to it, but it {other.error}."
+    elif notice.document and (said := correction(other.document.text, notice.document.text)):
+        message = f'{name} came with this notice and may correct it: "{said}"'
+    elif notice.document and other.document.pages and (terms := new_terms(other.document.text, notice.document.text)):
+        message = f"{name} came with this notice and gives values that it does not: {', '.join(terms[:5])}."
+    else:
+        return
+    yield Finding(code="unreliable_text", message=message)
 
 
 def _audited(result: Extraction, part: str | None) -> Extraction:

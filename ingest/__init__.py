@@ -5,11 +5,16 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ..model import Document, ExdateError
-from .containers import ZIP_ERRORS, Leaf, leaves
-from .decode import decode
+from .containers import ZIP_ERRORS, Leaf, kind_of, leaves
+from .decode import decode, encoding_doubts
+from .docx import docx_text
+from .markup import seen_document
+from .rtf import rtf_text
+from .terms import correction, new_terms
 from .text import text_document
+from .webpage import html_text
 
-__all__ = ["Part", "page_image", "read_parts"]
+__all__ = ["Part", "correction", "new_terms", "page_image", "read_parts"]
 
 
 class Part(NamedTuple):
@@ -18,7 +23,8 @@ class Part(NamedTuple):
     name: str | None
     document: Document | None
     error: str | None = None
-    mailed: bool = False
+    envelope: str | None = None
+    """The e-mail or cover PDF that it came in. Parts that share one may belong together."""
 
 
 def read_parts(data: bytes, on_page: Callable[[], object] = lambda: None) -> Iterator[Part]:
@@ -28,9 +34,13 @@ def read_parts(data: bytes, on_page: Callable[[], object] = lambda: None) -> Ite
         try:
             if leaf.error:
                 raise ExdateError(leaf.error)
-            yield Part(leaf.name, _document(leaf, on_page), mailed=leaf.mailed)
+            document = _document(leaf, on_page)
+            document = document.model_copy(update={"doubts": (*document.doubts, *leaf.doubts)})
+            yield Part(leaf.name, document, envelope=leaf.envelope)
         except ExdateError as error:
-            yield Part(leaf.name, None, str(error))
+            is_cover = leaf.kind == "pdf" and leaf.envelope == (leaf.name or "")
+            if not (is_cover and str(error) == "holds no text"):
+                yield Part(leaf.name, None, str(error), leaf.envelope)
 
 
 def _document(leaf: Leaf, on_page: Callable[[], object]) -> Document:
@@ -39,16 +49,31 @@ def _document(leaf: Leaf, on_page: Callable[[], object]) -> Document:
 
         return (pdf_document if leaf.kind == "pdf" else image_document)(leaf.data, on_page)
     if leaf.kind == "text":
-        return text_document(decode(leaf.data))
-    from .markup import docx_text, html_text
-
+        return text_document(decode(leaf.data)).model_copy(update={"doubts": tuple(encoding_doubts(leaf.data))})
     if leaf.kind == "html":
-        declared = re.search(rb"charset=[\"']?([\w-]+)", leaf.data[:4096])
-        return text_document(html_text(decode(leaf.data, declared[1].decode() if declared else None)))
+        return seen_document(*_html(leaf.data))
+    if leaf.kind == "rtf":
+        return seen_document(*rtf_text(leaf.data))
     try:
-        return text_document(docx_text(leaf.data))
+        return seen_document(*docx_text(leaf.data, _inserted_text))
     except ZIP_ERRORS as error:
         raise ExdateError(f"is a damaged DOCX file: {error}") from error
+
+
+def _html(data: bytes) -> tuple[str, list[str]]:
+    declared = re.search(rb"charset=[\"']?([\w-]+)", data[:4096])
+    charset = declared[1].decode() if declared else None
+    return html_text(decode(data, charset)), encoding_doubts(data, charset)
+
+
+def _inserted_text(data: bytes) -> str | None:
+    """The text of a file that is set into a DOCX, if it can be read beyond doubt."""
+    readers = {"html": _html, "rtf": rtf_text, "text": lambda data: (decode(data), encoding_doubts(data))}
+    try:
+        text, doubts = readers[kind_of(data)](data)
+    except (ExdateError, KeyError):
+        return None
+    return None if doubts else text
 
 
 def page_image(data: bytes, part: str | None, number: int, turn: int) -> bytes:

@@ -1,20 +1,21 @@
-"""Find a file's type by its content, and unpack archives and e-mail."""
+"""Find a file's type by its content, and unpack archives, e-mail and the files that a PDF carries."""
 
-import email
-import email.policy
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from email.message import EmailMessage
+from contextlib import closing, suppress
 from io import BytesIO
 from typing import Literal, NamedTuple
 
 from ..model import ExdateError
 from . import limits
 from .decode import decode
+from .mail import Member, mail_members
 
-Kind = Literal["pdf", "image", "docx", "zip", "email", "html", "text"]
+Kind = Literal["pdf", "image", "docx", "zip", "email", "msg", "tnef", "rtf", "html", "text"]
+MAIL = ("email", "msg", "tnef")
+SIGNATURES: dict[bytes, Kind] = {b"\xd0\xcf\x11\xe0": "msg", b"\x78\x9f\x3e\x22": "tnef"}
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, ValueError)
 IMAGE = re.compile(rb"\x89PNG|\xff\xd8\xff|II\*\x00|MM\x00\*|GIF8[79]a|BM....\x00{4}|RIFF....WEBP", re.S)
 HEADER = re.compile(r"^(from|to|subject|mime-version|received|message-id|content-type|date):", re.I | re.M)
@@ -28,7 +29,9 @@ class Leaf(NamedTuple):
     kind: Kind
     data: bytes
     error: str | None = None
-    mailed: bool = False
+    envelope: str | None = None
+    """The name of the outermost e-mail or cover PDF that holds it; empty where that is the file itself."""
+    doubts: tuple[str, ...] = ()
 
 
 def kind_of(data: bytes) -> Kind:
@@ -36,8 +39,10 @@ def kind_of(data: bytes) -> Kind:
         raise ExdateError("is empty")
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _zip_kind(data)
-    if data.startswith((b"\xd0\xcf\x11\xe0", b"{\\rtf")):
-        raise ExdateError("is a .doc, .xls, .msg or .rtf file, or a locked DOCX: save it as PDF, DOCX or .eml")
+    if data[:4] in SIGNATURES:
+        return SIGNATURES[data[:4]]
+    if data[:100].lstrip(b"\xef\xbb\xbf \r\n").startswith(b"{\\rtf"):
+        return "rtf"
     if IMAGE.match(data):
         return "image"
     headers = data[:20000].lstrip(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").split(b"\n\n")[0].decode("latin-1")
@@ -79,7 +84,7 @@ class _Budget:
 def leaves(data: bytes) -> Iterator[Leaf]:
     """Yield the files within a file, or the file itself. Names are unique, and are never used as paths."""
     seen = set()
-    for leaf in _unpack(None, data, _Budget(), 0, mailed=False):
+    for leaf in _unpack(Leaf(None, "text", data), _Budget(), 0):
         name = leaf.name
         while name in seen:
             name = f"{name}+"
@@ -87,28 +92,69 @@ def leaves(data: bytes) -> Iterator[Leaf]:
         yield leaf._replace(name=name)
 
 
-def _unpack(name: str | None, data: bytes, budget: _Budget, depth: int, *, mailed: bool) -> Iterator[Leaf]:
+def _unpack(file: Leaf, budget: _Budget, depth: int) -> Iterator[Leaf]:
     try:
-        if len(data) > limits.FILE_BYTES:
+        if len(file.data) > limits.FILE_BYTES:
             raise ExdateError(f"is larger than the limit of {limits.FILE_BYTES // limits.MB} MB")
-        kind = kind_of(data)
-        if kind not in ("zip", "email"):
-            yield Leaf(name, kind, data, mailed=mailed)
-            return
+        file = file._replace(kind=kind_of(file.data))
+        embedded = _pdf_members(file.data, budget) if file.kind == "pdf" else []
+        if file.envelope is None and (embedded or file.kind in MAIL):
+            file = file._replace(envelope=file.name or "")
+        if file.kind not in ("zip", *MAIL):
+            yield file
+            if not embedded:
+                return
         if depth >= limits.NESTING:
             raise ExdateError(f"is nested deeper than the limit of {limits.NESTING} archives or e-mails")
-        members = _zip_members(data, budget) if kind == "zip" else _mail_members(data, budget)
         found = False
-        for member, content in members:
-            path, found = f"{name}/{member}" if name else member, True
+        for name, content, doubts in embedded or _members(file, budget, depth):
+            member = Leaf(f"{file.name}/{name}" if file.name else name, "text", b"", None, file.envelope, doubts)
+            found = True
             if isinstance(content, str):
-                yield Leaf(path, "text", b"", error=content)
+                yield member._replace(error=content)
             else:
-                yield from _unpack(path, content, budget, depth + 1, mailed=kind == "email")
+                yield from _unpack(member._replace(data=content), budget, depth + 1)
         if not found:
             raise ExdateError("holds no files or text")
     except ExdateError as error:
-        yield Leaf(name, "text", b"", error=str(error))
+        yield file._replace(kind="text", data=b"", error=str(error))
+
+
+def _members(file: Leaf, budget: _Budget, depth: int) -> Iterator[Member]:
+    if file.kind == "zip":
+        yield from (Member(name, content) for name, content in _zip_members(file.data, budget))
+        return
+    if file.kind == "email":
+        members = mail_members(file.data)
+    else:
+        from .outlook import msg_members, tnef_members
+
+        members = msg_members(file.data, depth) if file.kind == "msg" else tnef_members(file.data)
+    for member in members:
+        budget.spend(len(member.content), 1)
+        yield member
+
+
+def _pdf_members(data: bytes, budget: _Budget) -> list[Member]:
+    """The files of a portfolio or a cover. What is wrong with the PDF itself is left to its reader to say."""
+    import pypdfium2
+
+    try:
+        pdf = pypdfium2.PdfDocument(data)
+    except pypdfium2.PdfiumError:
+        return []
+    members = []
+    with closing(pdf):
+        for index in range(pdf.count_attachments()):
+            name, content = f"attachment {index + 1}", "is embedded in the PDF, but cannot be unpacked"
+            with suppress(pypdfium2.PdfiumError):
+                attachment = pdf.get_attachment(index)
+                name = attachment.get_name() or name
+                content = bytes(attachment.get_data())
+            budget.spend(len(content), 1)
+            if not name.endswith(".joboptions"):  # Distiller's settings
+                members.append(Member(name, content))
+    return members
 
 
 def _zip_members(data: bytes, budget: _Budget) -> Iterator[tuple[str, bytes | str]]:
@@ -127,34 +173,3 @@ def _zip_members(data: bytes, budget: _Budget) -> Iterator[tuple[str, bytes | st
                         yield member.filename, stream.read(limits.FILE_BYTES + 1)
             except ZIP_ERRORS as error:
                 yield member.filename, f"cannot be unpacked: {error}"
-
-
-def _mail_members(data: bytes, budget: _Budget) -> Iterator[tuple[str, bytes]]:
-    message = email.message_from_bytes(data.lstrip(b"\xef\xbb\xbf"), policy=email.policy.default)
-    for number, part in enumerate(_mail_parts(message), 1):
-        content = part.as_bytes() if part.is_multipart() else part.get_payload(decode=True)
-        if not isinstance(content, bytes) or not content.strip():
-            continue
-        budget.spend(len(content), 1)
-        name = part.get_filename()
-        if part.get_content_maintype() == "text" and not name:
-            content, name = decode(content, part.get_content_charset()).encode(), "body"
-            if part.get_content_subtype() == "html":
-                content = b"<!doctype html>" + content
-        yield name or f"attachment {number}", content
-
-
-def _mail_parts(message: EmailMessage) -> Iterator[EmailMessage]:
-    """Of alternative bodies take the richest; leave out signatures, and the logos and styles of a body."""
-    main, sub = message.get_content_maintype(), message.get_content_subtype()
-    if main in ("multipart", "message") and message.is_multipart():
-        parts = [part for part in message.get_payload() if isinstance(part, EmailMessage)]
-        if main == "message":
-            yield from parts
-            return
-        if sub == "alternative":
-            parts = [part for part in parts if part.get_content_subtype() != "calendar"][-1:]
-        for part in parts[:1] if sub == "related" else parts:
-            yield from _mail_parts(part)
-    elif "signature" not in sub:
-        yield message

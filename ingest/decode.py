@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 
 from ..model import ExdateError
+from .codepages import Choice, choose
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -12,11 +13,6 @@ MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-)
-CODE_PAGES = ("cp1252", "iso8859-15", "cp858", "mac-roman")
-# What Western European financial text holds, where it holds it: accents within words, signs before amounts.
-LIKELY = re.compile(
-    r"(?<=[A-Za-z])[äöüßéèêàâçìîòôùûñáíóúåøæë’]|[ÄÖÜÉÅØäöüé](?=[a-z])|[€£§](?=\s?\d)|(?<= )[–•àè€](?=\s)"
 )
 
 
@@ -35,29 +31,40 @@ def unicode_encoding(head: bytes) -> str | None:
     }.get((zeros[0], zeros[1], zeros[2], zeros[3]))
 
 
-def guess_encoding(head: bytes, declared: str | None = None) -> str:
-    """`head` may end within a character."""
+def _encoding(head: bytes, declared: str | None) -> Choice:
     if name := unicode_encoding(head):
-        return name
+        return Choice(name)
     with suppress(UnicodeDecodeError):
         codecs.getincrementaldecoder("utf-8")().decode(head)
-        return "utf-8"
+        return Choice("utf-8")
     with suppress(LookupError, UnicodeError):
         # As in browsers, a page that says Latin-1 means Windows-1252.
-        if declared and not codecs.lookup(declared).name.startswith(("utf", "iso8859-1", "ascii")):
+        if declared and not re.fullmatch("utf.*|iso8859-1|ascii", codecs.lookup(declared).name):
             head.decode(declared)
-            return declared
+            return Choice(declared)
     as_utf8 = head.decode("utf-8", "replace")
     if len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)) > as_utf8.count("\ufffd"):
-        return "utf-8"  # Damaged UTF-8, whose replacement characters raise a doubt.
-    return max(CODE_PAGES, key=lambda name: len(LIKELY.findall(head.decode(name, "replace"))))
+        return Choice("utf-8")  # Damaged UTF-8, whose replacement characters raise a doubt.
+    return choose(head)
+
+
+def guess_encoding(head: bytes, declared: str | None = None) -> str:
+    """`head` may end within a character."""
+    return _encoding(head, declared).name
+
+
+def encoding_doubts(data: bytes, declared: str | None = None) -> list[str]:
+    name, word = _encoding(data, declared)
+    if word is None:
+        return []
+    return [f'The text does not name its code page. It was read as {name}: check "{word[:40]}", or save it as UTF-8.']
 
 
 def decode(data: bytes, declared: str | None = None) -> str:
     text = data.decode(guess_encoding(data, declared), "replace").rstrip("\x00\x1a")
     head = text[:4000]
     if len(re.findall(r"[\x00-\x08\x0e-\x1f]", head)) * 50 > len(head):
-        raise ExdateError("is not text, PDF, HTML, DOCX, e-mail, ZIP or an image")
+        raise ExdateError("is not text, PDF, HTML, DOCX, RTF, e-mail, ZIP or an image")
     if re.search("Ã[\x80-\xbfŸœ–„]|â[‚€]|Â[£\xa0]", text):
         with suppress(UnicodeError):  # UTF-8 that some program read as Windows-1252, and saved again.
             text = text.encode("cp1252").decode("utf-8")

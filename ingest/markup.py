@@ -1,99 +1,107 @@
-"""HTML and DOCX to text: a line for each paragraph or table row, tabs between cells, fractions as (a) / (b)."""
+"""What the readers of HTML, DOCX and RTF share: a line for each paragraph or row, and tabs between cells.
+
+They mark hidden text and pictures where they stand, and `seen_document` judges them by the text around them.
+"""
 
 import re
-import zipfile
-from io import BytesIO
+from collections.abc import Iterable
+from functools import partial
 
-from lxml import etree, html
-from lxml.etree import _Element
+from ..model import Document
+from .pictures import is_sizeable, is_strip
+from .terms import CHANGE, TOPIC, values
+from .text import check_length, text_document
 
-from ..model import ExdateError
-from . import limits
+Colour = tuple[int, int, int]
+WHITE: Colour = (255, 255, 255)
+BLACK: Colour = (0, 0, 0)
+SAME_COLOUR = 24
+"""Of 255 in each channel: nearer than this, text cannot be made out against its ground."""
+SMALLEST_POINTS = 2.0
+VALUE_WORDS = 6
+"""Hidden text up to this long is a value and its unit, not a statement."""
+EDGE_LINES = 3
 
-SKIPPED = {"script", "style", "head", "nav", "noscript", "select", "button", "svg", "template", "del", "s", "strike"}
-BLOCKS = {"p", "div", "li", "table", "pre", "section", "article", "header", "footer", "main", "aside", "blockquote"}
-BLOCKS |= {"dt", "dd", "ul", "ol", "hr", "br", "caption", "h1", "h2", "h3", "h4", "h5", "h6"}
-HIDDEN = re.compile(r"display\s*:\s*none|line-through", re.I)
+_OPEN, _CLOSE, _PICTURE, _STRIP, _RAISED = "\ufdd0\ufdd1\ufdd2\ufdd3\ufdd4"
+_HIDDEN = re.compile(f"{_OPEN}([^{_OPEN}{_CLOSE}]*){_CLOSE}")
+_MARKS = re.compile("[\ufdd0-\ufdd4]")
+_NOTE_MARK = r"[(\[]?(\d{1,2}|[a-z]|[*†‡]{1,3})[)\]]?"
+_CITED = re.compile(f" {_RAISED}{_NOTE_MARK}{_RAISED} ")
+_NOTE = re.compile(rf"\s*{_RAISED}?{_NOTE_MARK}(?:{_RAISED}|(?<=[*†‡)\]])|(?=\s+[A-Z][a-z]* [a-z]))\s*(?=\S)")
+_STATEMENT = re.compile(r"\b(?:is|are|has|have|was|will|wird|wurde|est)\b", re.I)
+_FURNITURE = re.compile(r"logo|banner|icon|signature|avatar|spacer|masthead", re.I)
 
 
-def _row(cells: list[str], *, layout: bool) -> str:
+def alike(ink: Colour, ground: Colour) -> bool:
+    return all(abs(a - b) <= SAME_COLOUR for a, b in zip(ink, ground, strict=True))
+
+
+def hidden(text: str) -> str:
+    return _OPEN + re.sub(r"\s+", " ", _MARKS.sub("", text)) + _CLOSE if text else ""
+
+
+def visible(text: str) -> str:
+    return _MARKS.sub("", _HIDDEN.sub("", text))
+
+
+def raised(text: str) -> str:
+    """A footnote mark must not become a digit of the amount or code, but the "th" of a date belongs to it."""
+    if re.fullmatch(_NOTE_MARK, text.strip()) and text.strip() != "e":
+        return f" {_RAISED}{text.strip()}{_RAISED} "
+    return text if re.fullmatch(r"st|nd|rd|th|er|e|ème", text.strip()) else f" {text} "
+
+
+def picture(width: float, height: float, description: str = "") -> str:
+    """The size is in pixels, as shown."""
+    if _FURNITURE.search(description):
+        return ""
+    return _PICTURE if is_sizeable(width, height) else _STRIP if is_strip(width, height) else ""
+
+
+def row(cells: list[str], *, layout: bool) -> str:
     """A table that only arranges a page holds paragraphs, not cells."""
     if layout or len(cells) == 1:
         return "\n" + "\n".join(cells) + "\n"
     return "\n" + "\t".join(" ".join(cell.split()) for cell in cells) + "\n"
 
 
-def _lines(text: str) -> str:
-    return "".join(f"{line.strip(' ')}\n" for line in text.split("\n") if line.strip())
+def _matters(concealed: str, line: str, shown: set[str]) -> bool:
+    """An old value beside the one that replaces it is harmless, and so is a menu; a statement of terms is not."""
+    if CHANGE.search(concealed) and _STATEMENT.search(concealed) and TOPIC.search(f"{line} {concealed}"):
+        return True
+    if not values(concealed) - shown:
+        return False
+    if len(concealed.split()) <= VALUE_WORDS and re.search(r"\d", line) and not CHANGE.search(concealed):
+        return False
+    return bool(TOPIC.search(f"{line} {concealed}"))
 
 
-def html_text(source: str) -> str:
-    try:
-        root = html.document_fromstring(source.encode(), parser=html.HTMLParser(encoding="utf-8"))
-    except etree.LxmlError as error:
-        raise ExdateError(f"is HTML that cannot be parsed: {error}") from error
-    return _lines(_html(root, "", preformatted=False))
+def _without_note_marks(lines: list[str]) -> list[str]:
+    """Drop a mark that opens a footnote further down, from both places. Any other may be an exponent, and stays."""
+    notes = {note[1]: index for index, line in enumerate(lines) if (note := _NOTE.match(line))}
+    cited: set[int] = set()
+
+    def dropped(mark: re.Match[str], index: int) -> str:
+        if notes.get(mark[1], 0) <= index:
+            return mark[0]
+        cited.add(notes[mark[1]])
+        return " " if mark.string[mark.end() : mark.end() + 1].isalnum() else ""
+
+    lines = [_CITED.sub(partial(dropped, index=index), line) for index, line in enumerate(lines)]
+    return [_NOTE.sub("", line, count=1) if index in cited else line for index, line in enumerate(lines)]
 
 
-def _html(element: _Element, before: str, *, preformatted: bool) -> str:
-    tag = element.tag
-    if not isinstance(tag, str) or tag in SKIPPED or HIDDEN.search(element.get("style") or ""):
-        return ""
-    preformatted = preformatted or tag == "pre"
-
-    def spaced(text: str | None) -> str:
-        return (text or "") if preformatted else re.sub(r"[ \t\r\n]+", " ", text or "")
-
-    def children() -> list[str]:
-        return [_html(child, "", preformatted=preformatted) for child in element if isinstance(child.tag, str)]
-
-    if tag == "tr":
-        return _row(children(), layout=element.find(".//table") is not None)
-    # A fraction set by style sheet is two boxes, with nothing between them, after an equals sign.
-    bare = len(element) == 2 and not (element.text or "").strip() and not (element[0].tail or "").strip()
-    if bare and (tag == "mfrac" or (tag in ("span", "div") and before.rstrip().endswith("=") and element.get("class"))):
-        return " / ".join(f"({' '.join(part.split())})" for part in children())
-    pieces = [spaced(element.text)]
-    for child in element:
-        pieces += [_html(child, pieces[-1], preformatted=preformatted), spaced(child.tail)]
-    text = "".join(pieces)
-    if tag in BLOCKS:
-        return f"\n{text}\n"
-    return f" {text} " if tag == "sup" else text  # A footnote mark must not become a digit of the amount.
-
-
-def docx_text(data: bytes) -> str:
-    parser = etree.XMLParser(resolve_entities=False, no_network=True)
-    with zipfile.ZipFile(BytesIO(data)) as archive:
-        names = sorted(archive.namelist())
-        headers, footers = ([n for n in names if n.startswith(f"word/{kind}")] for kind in ("header", "foot"))
-        texts = []
-        for name in (*headers, "word/document.xml", *footers):
-            if archive.getinfo(name).file_size > limits.FILE_BYTES:
-                raise ExdateError(f"expands to more than the limit of {limits.FILE_BYTES // limits.MB} MB")
-            try:
-                texts.append(_docx(etree.fromstring(archive.read(name), parser)))
-            except etree.LxmlError as error:
-                raise ExdateError(f"is a damaged DOCX file: {error}") from error
-    return _lines("\n".join(texts))
-
-
-def _docx(element: _Element) -> str:
-    if not isinstance(element.tag, str):
-        return ""
-    tag = etree.QName(element).localname
-    if tag == "t":
-        return element.text or ""
-    if tag in ("del", "moveFrom", "Fallback", "pPr", "rPr") or element.find("{*}rPr/{*}strike") is not None:
-        return ""
-    if tag == "tr":
-        return _row([_docx(cell) for cell in element.iterfind("{*}tc")], layout=element.find(".//{*}tbl") is not None)
-    if tag == "f":
-        return " / ".join(f"({_docx(part)})" for part in element if str(part.tag).endswith(("num", "den")))
-    text = "".join(map(_docx, element))
-    if tag == "d":
-        return f"({text})"
-    raised = element.find("{*}rPr/{*}vertAlign")
-    if raised is not None and "superscript" in raised.attrib.values():
-        return f" {text} "
-    return {"p": f"{text}\n", "tab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}.get(tag, text)
+def seen_document(marked: str, doubts: Iterable[str] = ()) -> Document:
+    check_length(len(marked) // 2)
+    lines = [line for line in marked.replace(_CLOSE + _OPEN, "").split("\n") if line.strip()]
+    lines = _without_note_marks(lines)
+    text = "".join(f"{line.strip(' ')}\n" for line in map(visible, lines) if line.strip())
+    found, shown = list(doubts), values(text)
+    concealed = (
+        part for line in lines for part in _HIDDEN.findall(line) if _matters(part, visible(line[:2000]), shown)
+    )
+    if first := next(concealed, None):
+        found.append(f'Hidden text says something that the visible text does not: "{first.strip()[:200]}".')
+    if _PICTURE in marked or any(_STRIP in line for line in lines[EDGE_LINES:-EDGE_LINES]):
+        found.append("A picture in the notice was not read, and may hold text. Check it in the original.")
+    return text_document(text).model_copy(update={"doubts": tuple(dict.fromkeys(found))})
