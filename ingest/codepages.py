@@ -25,7 +25,7 @@ _PUNCTUATION = re.compile(r"[\xa0\xad’‘‚“”„«»–—…•·´×÷�
 # Spellings that the letters of the group allow, but that none of its languages uses. Words are in lower case.
 _MISSPELT = {
     WESTERN: re.compile(
-        r"^é[aeiu]|"
+        r"^é[aeiu]|^ä[aei]|"
         r"^è[^rtv]|[aeo]è|è[aeiou]|ê[bdgkw]|[ìò][a-z]|(?<!cr)(?<!id)eò|ñ(?![aeiouáéíóú])|[pt]ø[ei]|æ$|[^\x00-\x7f]{4}"
     ),
     CENTRAL: re.compile(r"[^\x00-\x7f]{6}|[^aeiouyáéíóúýůěąęl]ň|^[ąęńůěŕ]|^.$"),
