@@ -7,7 +7,7 @@ from ..adjust import audit, ratio_gap, with_last_cum_day
 from ..model import Document, Extraction, Finding
 
 if TYPE_CHECKING:
-    from ..ingest import Part
+    from ..ingest.parts import Opened
 
 
 class Notice(NamedTuple):
@@ -21,9 +21,9 @@ class Notice(NamedTuple):
 
 def read_bytes(data: bytes, on_page: Callable[[], object] = lambda: None) -> list[Notice]:
     """Read in this process. Only `pool.read_files` is safe from a file that hangs or crashes the PDF library."""
-    from ..ingest import read_parts
+    from ..ingest.parts import open_parts
 
-    read = [(part, result) for part in read_parts(data, on_page) for result in _results(part)]
+    read = [(part, result) for part in open_parts(data, on_page) for result in _results(part)]
     beside = [part for part, result in read if part.envelope is not None and result.event is None]
     notices: list[Notice] = []
     covers: list[Notice] = []
@@ -37,7 +37,7 @@ def read_bytes(data: bytes, on_page: Callable[[], object] = lambda: None) -> lis
     return notices or covers[:1]
 
 
-def _results(part: "Part") -> list[Extraction]:
+def _results(part: "Opened") -> list[Extraction]:
     from ..extract import extract
 
     if part.document is None:
@@ -45,9 +45,9 @@ def _results(part: "Part") -> list[Extraction]:
     return list(extract(part.document, ratio_gap))
 
 
-def _doubts(other: "Part", notice: "Part") -> Iterator[Finding]:
+def _doubts(other: "Opened", notice: "Opened") -> Iterator[Finding]:
     """What came with a notice, and is none itself, may still belong to it."""
-    from ..ingest import correction, new_terms
+    from ..ingest.terms import correction, new_terms
 
     name = other.name or "The cover"
     if other.document is None:

@@ -1,20 +1,13 @@
 """Opens files and recovers their text and layout, without regard to what they are about."""
 
-import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ..model import Document, ExdateError
-from .containers import ZIP_ERRORS, Leaf, kind_of, leaves
-from .decode import decode, encoding_doubts
-from .docx import docx_text
-from .markup import seen_document
-from .rtf import rtf_text
-from .terms import correction, new_terms
-from .text import text_document
-from .webpage import html_text
+from .containers import leaves
+from .parts import open_parts
 
-__all__ = ["Part", "correction", "new_terms", "page_image", "read_parts"]
+__all__ = ["Part", "page_image", "read_parts"]
 
 
 class Part(NamedTuple):
@@ -23,57 +16,14 @@ class Part(NamedTuple):
     name: str | None
     document: Document | None
     error: str | None = None
-    envelope: str | None = None
-    """The e-mail or cover PDF that it came in. Parts that share one may belong together."""
+    mailed: bool = False
+    """It came in an e-mail or a cover PDF."""
 
 
 def read_parts(data: bytes, on_page: Callable[[], object] = lambda: None) -> Iterator[Part]:
     """`on_page` is called as the work advances, so that a caller can tell a long file from a hung one."""
-    for leaf in leaves(data):
-        on_page()
-        try:
-            if leaf.error:
-                raise ExdateError(leaf.error)
-            document = _document(leaf, on_page)
-            document = document.model_copy(update={"doubts": (*document.doubts, *leaf.doubts)})
-            yield Part(leaf.name, document, envelope=leaf.envelope)
-        except ExdateError as error:
-            is_cover = leaf.kind == "pdf" and leaf.envelope == (leaf.name or "")
-            if not (is_cover and str(error) == "holds no text"):
-                yield Part(leaf.name, None, str(error), leaf.envelope)
-
-
-def _document(leaf: Leaf, on_page: Callable[[], object]) -> Document:
-    if leaf.kind in ("pdf", "image"):
-        from .pdf import image_document, pdf_document
-
-        return (pdf_document if leaf.kind == "pdf" else image_document)(leaf.data, on_page)
-    if leaf.kind == "text":
-        return text_document(decode(leaf.data)).model_copy(update={"doubts": tuple(encoding_doubts(leaf.data))})
-    if leaf.kind == "html":
-        return seen_document(*_html(leaf.data))
-    if leaf.kind == "rtf":
-        return seen_document(*rtf_text(leaf.data))
-    try:
-        return seen_document(*docx_text(leaf.data, _inserted_text))
-    except ZIP_ERRORS as error:
-        raise ExdateError(f"is a damaged DOCX file: {error}") from error
-
-
-def _html(data: bytes) -> tuple[str, list[str]]:
-    declared = re.search(rb"charset=[\"']?([\w-]+)", data[:4096])
-    charset = declared[1].decode() if declared else None
-    return html_text(decode(data, charset)), encoding_doubts(data, charset)
-
-
-def _inserted_text(data: bytes) -> str | None:
-    """The text of a file that is set into a DOCX, if it can be read beyond doubt."""
-    readers = {"html": _html, "rtf": rtf_text, "text": lambda data: (decode(data), encoding_doubts(data))}
-    try:
-        text, doubts = readers[kind_of(data)](data)
-    except (ExdateError, KeyError):
-        return None
-    return None if doubts else text
+    for part in open_parts(data, on_page):
+        yield Part(part.name, part.document, part.error, part.envelope is not None)
 
 
 def page_image(data: bytes, part: str | None, number: int, turn: int) -> bytes:

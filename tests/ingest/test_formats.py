@@ -119,3 +119,9 @@ def test_an_unreadable_file_says_why(data, message):
     result = read(data)
     assert result.status == "unreadable"
     assert message in result.findings[0].message
+
+
+def test_a_part_keeps_its_four_released_fields():
+    (part,) = read_parts(b"From: a@example.org\nTo: b@example.org\nMIME-Version: 1.0\n\nA few words.")
+    name, document, error, mailed = part
+    assert (name, document.text.strip(), error, mailed, part.mailed) == ("body", "A few words.", None, True, True)
