@@ -14,7 +14,7 @@ MONTHS = (
 MONTH_CODES = "FGHJKMNQUVXZ"
 _MONTH_CODE = re.compile(rf"([{MONTH_CODES}])[ -]?(\d|\d\d|20\d\d)", re.ASCII | re.I)
 _PLAIN = re.compile(r"-?\d{1,15}(?:\.(?:\d\d?|\d{4,12}))?", re.ASCII)
-_UNIT = re.compile(r"^(?:EUR|CHF|USD|€|\$)\s*|\s*(?:EUR|CHF|USD|€|\$)$")
+_UNIT = re.compile(r"^(?:EUR|CHF|USD|€|\$)\s*|(?<!\s)\s*(?:EUR|CHF|USD|€|\$)$")
 _TIME = re.compile(r"[ T;]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?\s?(?:Z|[+-]\d\d:?\d\d|[AaPp][Mm])?$")
 
 

@@ -1,31 +1,42 @@
-"""The sheets of a CSV or XLSX file, and their rows as text, read as they are needed."""
+"""The sheets of a file, whose form is known by its content. CSV and XLSX are read as their rows are needed."""
 
 import csv
 import re
 import warnings
-import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from datetime import date, datetime
-from decimal import Decimal
+from datetime import date
 from io import TextIOWrapper
-from itertools import islice
+from itertools import chain, islice
 from typing import IO, Any
 
 from ..model import ExdateError
 from . import limits
 from .decode import guess_encoding
+from .sheet_cells import (
+    UNCALCULATED,
+    Box,
+    Opener,
+    Rows,
+    Sheet,
+    cell_text,
+    checked_archive,
+    fill_merged,
+    shows_month,
+    too_long,
+    within_limits,
+    workbook_errors,
+)
+from .sheet_flex import flex_xml_sheet, without_marks
 
 DELIMITERS = ",;\t|"
 HEADER_WITHIN = 200
 KEPT_ROWS = 100_000
 """A worksheet up to this length is parsed once, however often it is read."""
-UNCALCULATED = "#UNCALCULATED!"
-"""Stands for a formula that was saved without its value."""
-Rows = Iterator[tuple[int, list[str]]]
-Opener = Callable[[], IO[bytes]]
-_MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=[\"']([A-Z]+\d+:[A-Z]+\d+)[\"']")
+BLOCK_CHARACTERS = 16_384
+_MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^<>]*?ref=[\"']([A-Z]+\d+:[A-Z]+\d+)[\"']")
 _FIGURE = re.compile(r"\s*-?\d[\d.,-]*\s*")
+_MARKUP = re.compile(r"[\s\ufeff]*<(?:[?!]|[A-Za-z][\w:]*(?:\s+[\w:-]+=|\s*>\s*<))|MIME-Version:", re.I)
+_ENCODING = re.compile(rb"<\?xml[^>]{0,40}encoding=[\"']([\w-]+)")
 
 
 class TextSheet:
@@ -34,6 +45,7 @@ class TextSheet:
     name = None
     hidden = False
     hidden_rows: frozenset[int] = frozenset()
+    remarks = ()
 
     def __init__(self, opener: Opener, encoding: str, score: Callable[[list[str]], int]) -> None:
         self._open, self._encoding = opener, encoding
@@ -48,6 +60,14 @@ class TextSheet:
             while chunk := text.read(limits.MB):
                 yield f"\n{chunk}{text.readline()}"
 
+    def most_rows(self) -> int:
+        """No fewer than its rows, from the line ends in its bytes."""
+        feeds = returns = 0
+        with self._open() as stream:
+            while chunk := stream.read(limits.MB):
+                feeds, returns = feeds + chunk.count(b"\n"), returns + chunk.count(b"\r")
+        return max(feeds, returns) + 1
+
     def _first_rows(self, delimiter: str) -> Iterator[list[str]]:
         try:
             yield from (cells for _, cells in islice(self._rows(delimiter), HEADER_WITHIN))
@@ -56,21 +76,41 @@ class TextSheet:
 
     def _rows(self, delimiter: str) -> Rows:
         with TextIOWrapper(self._open(), self._encoding, "replace", newline="") as text:
-            reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+            long_lines: set[int] = set()
+            lines = chain.from_iterable(_blocks(text, long_lines))
+            reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
             number, above = 0, []
             try:
                 for cells in reader:
                     number += 1
                     if reader.line_num == number:
-                        yield number, cells
+                        yield number, within_limits(cells, number) if long_lines and number in long_lines else cells
                     elif _swallows_rows(cells, delimiter, len(above)):
                         raise ExdateError(f'row {number}: a quote (") is not closed, and takes in the rows below')
                     else:
-                        yield number, cells
+                        yield number, within_limits(cells, number)
                         number = reader.line_num
                     above = cells
             except csv.Error as error:
+                if "field limit" in str(error) and reader.line_num == number + 1:
+                    raise too_long(number + 1, None) from error
                 raise ExdateError(f"row {number + 1}: is not valid CSV; is a quote not closed? ({error})") from error
+
+
+def _blocks(text: IO[str], long_lines: set[int]) -> Iterator[list[str]]:
+    """Lines are measured a block at a time. Only those noted in `long_lines` can break a limit on cells or columns."""
+    first, harmless = 1, min(limits.COLUMNS, limits.CELL_CHARACTERS)
+    while lines := text.readlines(BLOCK_CHARACTERS):
+        if max(map(len, lines)) >= harmless:
+            for number, line in enumerate(lines, first):
+                if len(line) > limits.LINE_CHARACTERS:
+                    raise ExdateError(
+                        f"row {number}: the line is longer than the limit of {limits.LINE_CHARACTERS:,} characters"
+                    )
+                if len(line) >= harmless:
+                    long_lines.add(number)
+        first += len(lines)
+        yield lines
 
 
 def _swallows_rows(cells: list[str], delimiter: str, width: int) -> bool:
@@ -80,21 +120,10 @@ def _swallows_rows(cells: list[str], delimiter: str, width: int) -> bool:
     return text.count(delimiter) >= max(1, width // 2) and any(map(_FIGURE.fullmatch, pieces))
 
 
-@contextmanager
-def _workbook_errors() -> Iterator[None]:
-    try:
-        yield
-    except ExdateError:
-        raise
-    except Exception as error:  # openpyxl raises nearly every built-in error on a damaged file.
-        raise ExdateError(f"is not a readable XLSX file ({error})") from error
-
-
 def _workbook(stream: IO[bytes]) -> Any:
     from openpyxl import load_workbook
 
-    if sum(member.file_size for member in zipfile.ZipFile(stream).infolist()) > limits.WORKBOOK_BYTES:
-        raise ExdateError(f"expands to more than the limit of {limits.WORKBOOK_BYTES // limits.MB} MB")
+    checked_archive(stream)
     with warnings.catch_warnings(action="ignore"):
         return load_workbook(stream, read_only=True, data_only=True)
 
@@ -103,6 +132,7 @@ class Worksheet:
     """One sheet of a workbook. A row's number is in `hidden_rows` by the time the row is yielded."""
 
     delimiter = None
+    remarks = ()
 
     def __init__(self, opener: Opener, name: str, *, hidden: bool) -> None:
         self._open, self.name, self.hidden = opener, name, hidden
@@ -114,9 +144,9 @@ class Worksheet:
 
     def _read(self) -> Rows:
         kept = []
-        with self._open() as stream, _workbook_errors():
+        with self._open() as stream, workbook_errors("XLSX"):
             sheet = _workbook(stream)[self.name]
-            for row in _fill_merged(self._cells(sheet), _merged_ranges(sheet)):
+            for row in fill_merged(self._cells(sheet), _merged_ranges(sheet)):
                 if len(kept) <= KEPT_ROWS:
                     kept.append(row)
                 yield row
@@ -132,7 +162,7 @@ class Worksheet:
                 cell: Any = super().parse_cell(element)
                 if cell["value"] is None and element.get("t") != "str" and element.find(FORMULA_TAG) is not None:
                     cell["value"] = UNCALCULATED
-                elif isinstance(cell["value"], date) and _shows_month(ReadOnlyCell(sheet, **cell).number_format):
+                elif isinstance(cell["value"], date) and shows_month(ReadOnlyCell(sheet, **cell).number_format):
                     cell["value"] = cell["value"].isoformat()[:7]
                 return cell
 
@@ -143,11 +173,12 @@ class Worksheet:
                 if parser.row_dimensions.pop(str(number), {}).get("hidden") in ("1", "true"):
                     self.hidden_rows.add(number)
                 filled = {cell["column"]: cell["value"] for cell in found if cell["value"] is not None}
-                yield number, [_text(filled.get(column)) for column in range(1, max(filled, default=0) + 1)]
+                cells = [cell_text(filled.get(column)) for column in range(1, max(filled, default=0) + 1)]
+                yield number, within_limits(cells, number, self.name)
 
 
-def _merged_ranges(sheet: Any) -> list[Any]:
-    """(left, top, right, bottom), the topmost last. They stand after the rows, so the bytes are searched first."""
+def _merged_ranges(sheet: Any) -> list[Box]:
+    """They stand after the rows, so the bytes are searched first."""
     from openpyxl.utils import range_boundaries
 
     found: set[bytes] = set()
@@ -157,41 +188,42 @@ def _merged_ranges(sheet: Any) -> list[Any]:
             if b"mergeCell" in (chunk := tail + chunk):
                 found.update(_MERGED.findall(chunk))
             tail = chunk[-200:]
-    return sorted((range_boundaries(text.decode()) for text in found), key=lambda box: -(box[1] or 0))
+    boxes: list[Any] = [range_boundaries(text.decode()) for text in found]
+    return boxes
 
 
-def _fill_merged(rows: Rows, ranges: list[Any]) -> Rows:
-    """A row with no value of its own stays empty: it is the lower half of a tall row, not a second one."""
-    running: list[tuple[int, int, int, str]] = []
-    for number, cells in rows:
-        while ranges and ranges[-1][1] <= number:
-            left, top, right, bottom = ranges.pop()
-            if top == number and left <= len(cells):
-                running.append((left, right, bottom, cells[left - 1]))
-        running = [box for box in running if box[2] >= number]
-        for left, right, _, text in running if cells else ():
-            cells += [""] * (right - len(cells))
-            cells[left - 1 : right] = [text] * (right - left + 1)
-        yield number, cells
+def _zipped_sheets(opener: Opener) -> list[Sheet]:
+    with opener() as stream, workbook_errors("XLSX, XLSB or ODS"):
+        archive = checked_archive(stream)
+        names = archive.namelist()
+        if "xl/workbook.bin" in names:
+            from .sheet_binary import xlsb_sheets
+
+            stream.seek(0)
+            return xlsb_sheets(stream.read(), archive)
+        if "mimetype" in names and b"opendocument.spreadsheet" in archive.read("mimetype"):
+            from .sheet_ods import ods_sheets
+
+            return ods_sheets(archive)
+        if "[Content_Types].xml" not in names or "word/document.xml" in names:
+            raise ExdateError("is a ZIP archive or a document, not a workbook: give the table itself")
+        with workbook_errors("XLSX"):
+            sheets = _workbook(stream).worksheets
+        return [Worksheet(opener, sheet.title, hidden=sheet.sheet_state != "visible") for sheet in sheets]
 
 
-def _shows_month(number_format: str | None) -> bool:
-    """True of mmm-yy, and of [$-de-DE]mmmm yyyy."""
-    codes = re.sub(r'"[^"]*"|\[[^]]*]|\\.', "", (number_format or "").lower())
-    return "m" in codes and "y" in codes and "d" not in codes
-
-
-def _text(value: object) -> str:
-    if isinstance(value, float):
-        # A sheet holds 15 digits. A fourth decimal keeps a true 1.255 from looking like a thousand.
-        text = f"{Decimal(f'{value:.15g}'):f}"
-        return text + "0" if len(text.partition(".")[2]) == 3 else text
-    if isinstance(value, date):
-        return (value.date() if isinstance(value, datetime) else value).isoformat()
-    return "" if value is None else str(value)
-
-
-Sheet = TextSheet | Worksheet
+def _markup_sheet(opener: Opener, encoding: str, start: str) -> Sheet:
+    if "<FlexQueryResponse" in start:
+        with TextIOWrapper(opener(), encoding, "replace") as text:
+            return flex_xml_sheet(iter(lambda: text.read(limits.MB), ""))
+    if "<FlexStatementResponse" in start:
+        said = re.search(r"<ErrorMessage>([^<]{1,200})", start)
+        raise ExdateError(f"is a reply of the Flex service{f' ({said[1]})' if said else ''}: fetch the statement")
+    if re.search(r"<(?:html|table|body)[\s>]", start, re.I) and "<Workbook" not in start:
+        form = "a web page (HTML)"
+    else:
+        form = "an XML Spreadsheet 2003 (SpreadsheetML)" if "office:spreadsheet" in start else "XML of an unknown kind"
+    raise ExdateError(f"is {form}, whatever its name says: open it in a spreadsheet and save it as XLSX or CSV")
 
 
 def open_sheets(opener: Opener, score: Callable[[list[str]], int]) -> list[Sheet]:
@@ -202,10 +234,18 @@ def open_sheets(opener: Opener, score: Callable[[list[str]], int]) -> list[Sheet
             sample = more  # Only the first character beyond ASCII shows the encoding.
     if not head.strip():
         raise ExdateError("is empty")
-    if head.startswith((b"\xd0\xcf\x11\xe0", b"%PDF")):
-        raise ExdateError("is not CSV or XLSX: save it as one of these")
-    if not head.startswith(b"PK\x03\x04"):
-        return [TextSheet(opener, guess_encoding(sample), score)]
-    with opener() as stream, _workbook_errors():
-        sheets = _workbook(stream).worksheets
-        return [Worksheet(opener, sheet.title, hidden=sheet.sheet_state != "visible") for sheet in sheets]
+    if head.startswith(b"PK\x03\x04"):
+        return _zipped_sheets(opener)
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        from .sheet_binary import xls_sheets
+
+        with opener() as stream:
+            return xls_sheets(stream.read())
+    if head.startswith((b"%PDF", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00", b"\x09\x08")):
+        form = "a PDF" if head.startswith(b"%PDF") else "a workbook of Excel 95 or older"
+        raise ExdateError(f"is {form}: save the table as XLSX or CSV")
+    declared = _ENCODING.match(head)
+    encoding = guess_encoding(sample, declared[1].decode() if declared else None)
+    if _MARKUP.match(start := head[:BLOCK_CHARACTERS].decode(encoding, "replace")):
+        return [_markup_sheet(opener, encoding, start)]
+    return [without_marks(TextSheet(opener, encoding, score))]

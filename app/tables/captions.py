@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from .titles import SCALED, title_currency
 from .words import OTHER_ASSET, SHARE, SIDES, Kind, exchange_of, kind_of, word_set, words_of
@@ -16,7 +17,8 @@ FOOTER = re.compile(
 )
 _ACCOUNT = re.compile(
     r"\b(?:account|acct|a/c|konto|depot|compte|rekening|conto|portfolio|portefeuille|portafoglio|client|kunde|klant|"
-    r"cliente)(?:[ -]?(?:number|nummer|name|no|nr|id|n°))?(?![^\W\d_])[\s.:#=_-]*(\w.*?)(?:\s+[-–—|/]\s|[,;(]|$)",
+    r"cliente)(?:[ -]?(?:number|nummer|name|no|nr|id|n°))?(?![^\W\d_])[\s.:#=_-]*"
+    r"(\w.*?)(?:(?<!\s)\s+[-–—|/]\s|[,;(]|$)",
     re.I,
 )
 _FILLER = word_set(
@@ -84,7 +86,7 @@ def read_caption(text: str) -> Caption:
             caption.flags.add(flag)
     if "closed" in caption.flags and (unknown or "open" in words):
         caption.flags ^= {"closed", "not held"}
-    if kind := _kind([word for word in words if word in telling or word == "and"]):
+    if kind := _kind([word for word, _ in groupby(word for word in words if word in telling or word == "and")]):
         caption.says["kind"] = kind.name
         if kind.call_put:
             caption.says["call_put"] = kind.call_put
@@ -134,5 +136,6 @@ def nest(above: list[Caption], new: list[Caption]) -> list[Caption]:
     """A caption ends an earlier one of its sort, and all that stood under that one."""
     for caption in new:
         ended = (index for index, old in enumerate(above) if old.says.keys() & caption.says.keys())
-        above = above[: next(ended, len(above))]
+        if caption.says:
+            above = above[: next(ended, len(above))]
     return above + new

@@ -1,6 +1,7 @@
 """Which sections of a file are read, which are passed over, and which stop it."""
 
 from ...model import ExdateError
+from .flex import other_flex_section
 from .layout import Layout
 from .sections import place
 from .words import compact
@@ -18,6 +19,8 @@ def _is_full(layout: Layout) -> bool:
 def reason_to_pass(layout: Layout, others: list[Layout]) -> str | None:
     """Why the section is no part of the table; None if it is. `others` are all the sections, this one too."""
     section, names = layout.section, layout.columns.keys()
+    if reason := other_flex_section(layout, others):
+        return reason
     if not _is_full(layout) and any(map(_is_full, others)):
         if not (layout.counts and names & {"product", "isin"}):
             return "it is a table of something else"
@@ -28,7 +31,7 @@ def reason_to_pass(layout: Layout, others: list[Layout]) -> str | None:
                 f"{label(layout)}: has quantities but no kind, expiry or strike, so they may be shares or totals: "
                 "add a kind column, or take these rows out"
             )
-    elif not any(map(_is_full, others)) and len(names) < 2 <= max(len(other.columns) for other in others):
+    elif len(names) < 2 and not any(map(_is_full, others)) and any(len(other.columns) > 1 for other in others):
         return "it is a table of something else"
     if "close" in names:
         return None

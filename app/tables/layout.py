@@ -25,6 +25,8 @@ class Layout:
     """The columns that are not used, each with the field whose second title it has."""
     ignored: list[str] = field(default_factory=list)
     """Titles that the user has ignored, or replaced by mapping another."""
+    mapped: set[str] = field(default_factory=set)
+    """Titles of which the user has said what they are."""
     given: dict[str, str] = field(default_factory=dict)
     """Values from captions and titles, for rows that lack their own."""
 
@@ -76,6 +78,7 @@ def lay_out(section: Section, sample: list[list[str]], titles: Titles) -> Layout
             layout.ignored.append(section.header.cells[index])
         else:
             layout.spare[index] = name
+    layout.mapped = set(filter(titles.mapped, section.header.cells))
     says = section.says()
     layout.given = {name: value for name, value in says.items() if name in titles.fields}
     return layout

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from ...ingest.sheets import Sheet
+from ...ingest.sheet_cells import Sheet
 
 LISTED = 5
 QUOTED_LENGTH = 50

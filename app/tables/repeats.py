@@ -33,7 +33,7 @@ def lots_to_keep(holdings: Iterable[Holding]) -> set[str] | None:
     if not summaries:
         return None
     kept: set[str] = set()
-    alone = summaries.keys() - lots.keys()
+    alone = _Keys(summaries.keys() - lots.keys())
     for key, group in lots.items():
         total = sum(holding.quantity or 0 for holding in group)
         if key in summaries:
@@ -41,7 +41,7 @@ def lots_to_keep(holdings: Iterable[Holding]) -> set[str] | None:
                 raise ExdateError(
                     f"{group[0].place}: the lots add up to {total}, but their summary is {summaries[key]}"
                 )
-        elif any(_within(key, other) or _within(other, key) for other in alone):
+        elif alone.has_relative(key):
             raise ExdateError(f"{group[0].place}: it is not clear which summary this lot belongs to")
         else:
             kept.update(holding.place for holding in group)
@@ -51,6 +51,27 @@ def lots_to_keep(holdings: Iterable[Holding]) -> set[str] | None:
 def _within(part: Key, whole: Key) -> bool:
     """A lot may leave out what its summary has said."""
     return all(own is None or own == other for own, other in zip(part, whole, strict=True))
+
+
+def _gaps(key: Key) -> tuple[bool, ...]:
+    return tuple(value is None for value in key)
+
+
+def _blanked(key: Key, gaps: tuple[bool, ...]) -> Key:
+    return tuple(None if gap else value for value, gap in zip(key, gaps, strict=True))
+
+
+class _Keys:
+    """Finds a key that is `_within` another, either way round, without comparing each with each."""
+
+    def __init__(self, keys: set[Key]) -> None:
+        self._keys, self._gaps = keys, set(map(_gaps, keys))
+        self._blanked: dict[tuple[bool, ...], set[Key]] = {}
+
+    def has_relative(self, key: Key) -> bool:
+        if (gaps := _gaps(key)) not in self._blanked:
+            self._blanked[gaps] = {_blanked(other, gaps) for other in self._keys}
+        return key in self._blanked[gaps] or any(_blanked(key, other) in self._keys for other in self._gaps)
 
 
 class Overlap:

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from ...ingest.sheets import DELIMITERS, Sheet, TextSheet
+from ...ingest.sheet_cells import Sheet
+from ...ingest.sheets import DELIMITERS, TextSheet
 from ...model import ExdateError
 from .captions import FOOTER, Caption, nest, read_caption
 from .notes import Notes
@@ -135,7 +136,8 @@ class SheetWalk:
         if header and len(cells) < len(header.cells) - 1 + (len(filled) == 1) * len(cells):
             self._check_split(number, filled, len(header.cells))
         score = self._titles.score(texts)
-        if score >= CERTAIN_HEADER or (not figures and score >= (2 if header else self._needed)):
+        needed = 1 if compact(filled[0]) == "clientaccountid" and len(filled) > 2 else 2 if header else self._needed
+        if score >= CERTAIN_HEADER or (not figures and score >= needed):
             self._take_header(number, texts)
         elif header is None or not header.fields:
             self._outside(number, filled)
@@ -250,6 +252,8 @@ class SheetWalk:
         return self._section
 
     def _finish(self) -> None:
+        for remark in self._sheet.remarks:
+            self._notes.say(remark)
         if self._section is None and self._sheet.name is not None:
             self._notes.drop(self._sheet)
             hidden = "hidden " if self._sheet.hidden else ""

@@ -78,6 +78,8 @@ def _values_reason(title: set[str], values: set[str], layout: Layout) -> str | N
         return "may give the currency"
     if "close" in fields:
         return "may give the currency" if all(map(currency_of, values)) and "currency" not in fields else None
+    if layout.counts and title == {"report", "date"} and len(keys) > 1:
+        return "may give the positions of several days"
     if keys & _VOID or (title & _VOID_TITLE and not keys <= _NO and not title & _OTHER_FIGURE):
         return "may mark rows that do not count"
     if (

@@ -10,7 +10,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from ...ingest.sheets import HEADER_WITHIN, Sheet, open_sheets
+from ...ingest.sheet_cells import Sheet
+from ...ingest.sheets import HEADER_WITHIN, TextSheet, open_sheets
 from ...model import ExdateError, explain
 from .choosing import check_captions, label, name_accounts, reason_to_pass
 from .layout import Layout, check_titles, lay_out
@@ -143,6 +144,25 @@ class Table:
         """The product column names the underlying, as a broker does, and need not hold the exchange's code."""
         titles = (layout.title("product") for layout in self._used if "product" in layout.columns)
         return any(compact(title).startswith("underlying") for title in titles)
+
+    def surely_more_rows_than(self, limit: int) -> bool:
+        """Whether `rows` gives more than `limit`. False where that is not cheap to know: in workbooks, or with lots.
+
+        Line ends settle it for a short file. In a longer one, totals and empty lines must be told from the rows.
+        """
+        sheet = self._sheets[0]
+        if not isinstance(sheet, TextSheet) or any("level" in layout.columns for layout in self._used):
+            return False
+        with self._errors():
+            if sheet.most_rows() <= limit:
+                return False
+            count, current, counts = 0, None, False
+            for section, _, cells in self._walk(Notes()):
+                if section is not current:
+                    current, counts = section, id(self._layout_of(section, cells)) not in self._passed
+                if (count := count + counts) > limit:
+                    return True
+        return False
 
     def where(self, number: int) -> str:
         """The file, sheet and row of the row that is being read."""

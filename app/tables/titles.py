@@ -62,6 +62,8 @@ SCALED = re.compile(
     re.I,
 )
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?]")
+TITLE_CHARACTERS = 200
+"""A longer text is a title only as a whole: looking for its brackets would take quadratic time."""
 _TOKEN = re.compile(r"[^\W\d_]+|[€£]")
 
 
@@ -81,7 +83,7 @@ class UnknownColumnError(ExdateError):
 
 def title_key(title: str) -> str:
     """A title without case, accents, spaces and punctuation."""
-    return "".join(words_of(re.sub(r"\+\s*/?\s*[-−]|±", "plusminus", title))) or title.strip()
+    return "".join(words_of(re.sub(r"\+\s*+/?\s*+[-−]|±", "plusminus", title))) or title.strip()
 
 
 def check_mapping(mapping: Mapping[str, str] | None) -> None:
@@ -98,6 +100,8 @@ def title_currency(title: str) -> str | None:
 @lru_cache(maxsize=4096)
 def _keys(title: str) -> tuple[str, ...]:
     """The whole title, and then the title without its brackets, currency and footnote marks."""
+    if len(title) > TITLE_CHARACTERS:
+        return (title_key(title),) * 2
     words = [word for word in _TOKEN.findall(_BRACKETS.sub("", title)) if not currency_of(word)]
     return title_key(title), title_key(" ".join(words[:-1] if words[-1:] in (["in"], ["en"]) else words))
 
@@ -113,7 +117,7 @@ class Titles:
 
     def mapped(self, title: str) -> str | None:
         whole, bare = _keys(title)
-        if whole in self._mapped or whole in self._known or re.search(r"\d", _BRACKETS.sub("", title)):
+        if whole == bare or whole in self._mapped or whole in self._known or re.search(r"\d", _BRACKETS.sub("", title)):
             return self._mapped.get(whole)
         return self._mapped.get(bare)
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
-from ...ingest.sheets import UNCALCULATED
+from ...ingest.sheet_cells import UNCALCULATED
 from ...model import ExdateError
 from ..cells import AmbiguousError, DecadeError, parse_date, parse_expiry, parse_number, signed_readings, slash_order
 from .words import (

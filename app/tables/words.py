@@ -87,6 +87,7 @@ _GAPS = re.compile(
     re.I,
 )
 _FAULT = re.compile(r"#[^\W\d][\w/]*[!?]|#{3,}|Err:\d+|#GETTING_DATA|#N/A Requesting.*")
+KIND_CHARACTERS = 200
 SHARE, OTHER_ASSET = "share", "other asset"
 
 
@@ -128,7 +129,8 @@ def is_fault(text: str) -> bool:
 @lru_cache(maxsize=4096)
 def kind_of(text: str) -> Kind | None:
     """ "Single Stock Future" is a future, "Call" an option, "Aktie" a SHARE and "Index Option" an OTHER_ASSET."""
-    key = compact(text)
+    if len(key := compact(text)) > KIND_CHARACTERS:
+        return None
     if key in _SHARES:
         return Kind(SHARE)
     if _OTHER_ASSETS.search(key.replace("equityandindex", "")):
