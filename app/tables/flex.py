@@ -13,7 +13,7 @@ _OF_POSITIONS = word_set(
 _OF_MOVEMENTS = word_set(
     "tradeid tradedate tradeprice trademoney tradequantity buysell ibcommission iborderid ibexecid proceeds netcash "
     "opencloseindicator transactiontype transactionid ordertime ordertype settledate settledatetarget datetime "
-    "actionid actiondescription activitycode transfercompany transferaccount direction exdate paydate priormtmpnl "
+    "actionid actiondescription activitycode transfercompany transferaccount exdate paydate priormtmpnl "
     "prevclosequantity closequantity"
 )
 
@@ -41,7 +41,7 @@ def other_flex_section(layout: Layout, others: list[Layout]) -> str | None:
     """Why a section of a Flex statement holds no open positions; None if it does, or is of another kind of file."""
     if "close" in layout.columns or not _is_flex(layout):
         return None
-    if layout.counts and (title := _movement(layout)):
+    if title := _movement(layout):
         return (
             f"the column {title!r} shows trades or other movements "
             f'(if these are open positions, give --column "{title}=ignore")'

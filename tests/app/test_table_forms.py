@@ -255,6 +255,7 @@ REFUSED = {
     "would count twice": flex_xml("U1", "U1"),
     "without its EOF": flex_csv(records=True, codes=True).removesuffix("EOF,U1\n"),
     "may hold trades": "\n".join([*POSITIONS, TITLES, "U1,OPT,BRH,100,22,20270319,C,7"]),
+    "shows trades": "\n".join(TRADES).replace("Quantity", "Other"),
     "several days": f"{POSITIONS[0]},ReportDate\n{POSITIONS[1]},20261217\n{POSITIONS[1]},20261218\n",
     "activity statement": "Open Positions,Header,Symbol,Quantity\nOpen Positions,Data,BRH 19MAR27 20 C,5\n",
     "row 2: a cell is longer than the limit of 10,000": "strike,size\n" + "(" * 100_000 + ",1\n",
