@@ -122,7 +122,8 @@ class Timeline:
         elif doubt := doubt or self.stops.get(name):
             contract.problem = f"{name}: {doubt}"
         elif borne:
-            contract.problem = f"the row seems to bear the adjustment of {name} already: give its day with --as-of"
+            advice = "if it does not, give an earlier --as-of" if self.as_of else "give the file's day with --as-of"
+            contract.problem = f"the row seems to bear the adjustment of {name} already: {advice}"
         elif undecided:
             contract.problem = (
                 f"{name} has only its page's date, so the row may bear it already: set its effective_date"

@@ -1,6 +1,6 @@
 """Hold a close that a person gave against what else is known, to catch a slipped point or pence called pounds."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -11,8 +11,8 @@ from ..model import OFFERS, Close, Event, ExdateError, Finding, Inputs, Series
 from ..model.event import PENCE_SHIFTS
 from .ratio import Market
 
-FUTURE_FACTOR, CLOSE_FACTOR, STRIKE_FACTOR = 2, 3, 4
-"""How many times above or below the close a future's price, another day's close and the middle strike may be."""
+NEAR_FACTOR, EX_FACTOR, STRIKE_FACTOR = Decimal("1.5"), Decimal(3), Decimal(4)
+"""How many times above or below the close a future or an earlier close, a later close, and the middle strike may be."""
 PAYOUTS = (Fraction(1, 1000), Fraction(1, 2))
 """The usual share of the close that is paid out."""
 SUBSCRIPTIONS = (Fraction(1, 12), Fraction(3))
@@ -57,16 +57,36 @@ def close_findings(event: Event, inputs: Inputs, witnesses: Witnesses, closes: S
     return [Finding(code="implausible_price", field="cum_price", message=message)] if why else []
 
 
-def _against(market: Market, close: Decimal, witnesses: Witnesses, closes: Sequence[Close]) -> str | None:
-    others: list[tuple[str, Decimal, int]] = []
-    if witnesses.futures:
-        others.append(("the futures' price", median_low(witnesses.futures), FUTURE_FACTOR))
-    elif witnesses.strikes:
-        others.append(("the middle strike", median_low(witnesses.strikes), STRIKE_FACTOR))
+def other_close_findings(event: Event, inputs: Inputs, closes: Sequence[Close]) -> list[Finding]:
+    """Likewise for the share that is distributed or offered."""
+    close = inputs.other_price
+    return [
+        Finding(
+            code="implausible_price",
+            field="other_price",
+            message=f"The other share's close of {close:f} is far from {name}, {value:f}. Check its decimal point.",
+        )
+        for name, value, factor in _neighbour(event, inputs.other_currency, closes)
+        if close and close != event.published.other_price and not close / factor <= value <= close * factor
+    ]
+
+
+def _neighbour(event: Event, currency: str | None, closes: Sequence[Close]) -> Iterator[tuple[str, Decimal, Decimal]]:
     for other in closes[:1]:
-        shift = PENCE_SHIFTS.get((other.currency or "", market.currency or ""), 0)
-        if shift or other.currency in (None, market.currency):
-            others.append((f"the close on {other.date}", other.close.scaleb(shift), CLOSE_FACTOR))
+        shift = PENCE_SHIFTS.get((other.currency or "", currency or ""), 0)
+        factor = EX_FACTOR if event.last_cum_date and other.date > event.last_cum_date else NEAR_FACTOR
+        if shift or other.currency in (None, currency):
+            yield f"the close on {other.date}", other.close.scaleb(shift), factor
+
+
+def _against(market: Market, close: Decimal, witnesses: Witnesses, closes: Sequence[Close]) -> str | None:
+    others: list[tuple[str, Decimal, Decimal]] = []
+    if witnesses.futures:
+        others.append(("the futures' price", median_low(witnesses.futures), NEAR_FACTOR))
+    elif strikes := witnesses.strikes:
+        among = min(strikes) <= close <= max(strikes)
+        others.append(("the middle strike", close if among else median_low(strikes), STRIKE_FACTOR))
+    others += _neighbour(market.event, market.currency, closes)
     for name, value, factor in others:
         if not close / factor <= value <= close * factor:
             return f"is far from {name}, {value:f}"

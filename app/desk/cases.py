@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 from ...adjust import audit, calculate, check, with_last_cum_day
 from ...adjust.book import carried_forward
 from ...adjust.dates import date_findings
-from ...adjust.plausibility import Witnesses, close_findings
+from ...adjust.plausibility import Witnesses, close_findings, other_close_findings
 from ...model import (
     Adjustment,
     Check,
@@ -20,12 +20,13 @@ from ...model import (
     Finding,
     Inputs,
     Report,
+    Series,
 )
 from .closes import closes_near, is_early, stored_close
 from .fields import changed_event, flatten, text_of
 from .merging import WORDING, Merged, in_order, merge, without_results
 from .notices import StoredNotice
-from .pricing import priced
+from .pricing import other_isin, priced
 from .relations import Neighbour, disagreements, neighbours
 from .state import Correction, Decision, State
 from .store import NotFoundError, Store
@@ -115,6 +116,12 @@ def _moved_by_hand(merged: Merged, corrections: tuple[Correction, ...]) -> bool:
 def _inputs(store: Store, event: Event, own: Inputs, settings: dict[str, str]) -> tuple[Inputs, list[Finding]]:
     rules = {name.removeprefix("rule."): value for name, value in settings.items() if name.startswith("rule.")}
     return priced(event, own.model_copy(update={"rules": rules | own.rules}), partial(stored_close, store))
+
+
+def _implausible(store: Store, event: Event, inputs: Inputs, series: tuple[Series, ...]) -> list[Finding]:
+    own = closes_near(store, event, event.isin) if inputs.cum_price else ()
+    other = closes_near(store, event, other_isin(event)) if inputs.other_price else ()
+    return close_findings(event, inputs, Witnesses.of(event, series), own) + other_close_findings(event, inputs, other)
 
 
 def _neighbour_findings(event: Event, related: list[Neighbour]) -> list[Finding]:
@@ -211,8 +218,7 @@ def load_case(store: Store, action: int, *, with_series: bool = True) -> Case:
         own = state.inputs_on(event.last_cum_date)
         inputs, price_doubts = _inputs(store, event, own, settings)
         # Rows that pass through earlier actions first say nothing of this one's close.
-        witnesses = Witnesses.of(event, () if follows else state.series)
-        price_doubts += close_findings(event, inputs, witnesses, closes_near(store, event) if inputs.cum_price else ())
+        price_doubts += _implausible(store, event, inputs, () if follows else state.series)
         early = is_early(store, event, own, state.priced_at, inputs)
         related = neighbours(store, action, event)
         adjustment, checked = _calculated(

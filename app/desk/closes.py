@@ -17,15 +17,15 @@ def stored_close(store: Store, isin: str, day: date) -> Close | None:
     return Close(isin=isin, date=day, close=row["close"], currency=row["currency"]) if row else None
 
 
-def closes_near(store: Store, event: Event) -> list[Close]:
-    """The share's closes on other days about the last cum day: those before it first, and the nearest first."""
+def closes_near(store: Store, event: Event, isin: str | None) -> list[Close]:
+    """A share's closes on other days about the last cum day: those before it first, and the nearest first."""
     rows = store.all(
         "SELECT isin, day AS date, close, currency, julianday(day) - julianday(?2) AS after FROM prices "
         "WHERE isin = ?1 AND after != 0 AND after BETWEEN -?3 AND ?4 ORDER BY after > 0, abs(after)",
-        event.isin,
+        isin,
         str(event.last_cum_date),
         NEAR_DAYS,
-        NEAR_DAYS if set(event.actions) <= KEEP_THE_SCALE else 0,
+        NEAR_DAYS if isin != event.isin or set(event.actions) <= KEEP_THE_SCALE else 0,
     )
     return [Close.model_validate({name: row[name] for name in Close.model_fields}) for row in rows]
 

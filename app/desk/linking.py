@@ -4,7 +4,7 @@ from ...model import Event, ExdateError
 from .cases import live_id, load_case, notices_of
 from .queries import FAMILY
 from .refreshing import refresh
-from .relations import are_separated, candidates, relation, why_not_one
+from .relations import agree, are_separated, candidates, relation, why_not_one
 from .state import joined, save_state, state_of
 from .store import Store
 
@@ -31,7 +31,7 @@ def file_notice(store: Store, notice: int, name: str, event: Event, fingerprint:
             matches.append(other)
     # A rejected action takes a notice only if no other does, and is never joined to one that stands.
     standing = [other for other in matches if not _is_rejected(store, other)]
-    matches = standing or matches[:1]
+    matches = _best(store, event, standing or matches[:1])
     action = matches[0] if matches else new_action(store)
     store.run("UPDATE notices SET action = ?, first_action = ? WHERE id = ?", action, action, notice)
     store.record(action, "exdate", "notice added", new=name, why=event.stage)
@@ -40,6 +40,20 @@ def file_notice(store: Store, notice: int, name: str, event: Event, fingerprint:
             absorb(store, action, other, "exdate", f"{name} belongs to both")
     refresh(store, action)
     return action
+
+
+def _best(store: Store, event: Event, matches: list[int]) -> list[int]:
+    """A notice that has one action's date and cites another's does not join them, unless their terms agree."""
+    events = {action: load_case(store, action, with_series=False).report.event for action in matches if matches[1:]}
+    own = next((known for known in events.values() if known.effective_date == event.effective_date), None)
+    return [
+        action
+        for action in matches
+        if not (own and own.effective_date)
+        or events[action].day == own.day
+        or not events[action].effective_date
+        or agree(own, events[action])
+    ]
 
 
 def _is_rejected(store: Store, action: int) -> bool:

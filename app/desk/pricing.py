@@ -9,16 +9,16 @@ from ...model import OFFERS, Close, Event, Finding, Inputs
 from ...model.event import PENCE_SHIFTS
 
 
-def _other_isin(event: Event) -> str | None:
+def other_isin(event: Event) -> str | None:
     return event.terms.other_isin or (event.terms.new_isin if OFFERS.intersection(event.actions) else None)
 
 
 def other_shares(event: Event) -> set[str]:
-    return {isin for isin in (_other_isin(event), *(part.isin for part in event.basket)) if isin}
+    return {isin for isin in (other_isin(event), *(part.isin for part in event.basket)) if isin}
 
 
 def wanted_closes(event: Event) -> set[tuple[str, date]]:
-    wanted = [(isin, event.last_cum_date) for isin in (event.isin, _other_isin(event))]
+    wanted = [(isin, event.last_cum_date) for isin in (event.isin, other_isin(event))]
     wanted += [(part.isin, event.effective_date) for part in event.basket]
     return {(isin, day) for isin, day in wanted if isin and day}
 
@@ -35,7 +35,7 @@ def priced(event: Event, own: Inputs, lookup: Callable[[str, date], Close | None
         return lookup(isin, day) if isin and day else None
 
     values: dict[str, Any] = {}
-    share, other = close(event.isin, event.last_cum_date), close(_other_isin(event), event.last_cum_date)
+    share, other = close(event.isin, event.last_cum_date), close(other_isin(event), event.last_cum_date)
     parts = [found for part in event.basket if (found := close(part.isin, event.effective_date))]
     # In an offer the target's own close sets neither the ratio nor the settlement price.
     if share and not own.cum_price and not OFFERS.intersection(event.actions):

@@ -183,7 +183,7 @@ def _amends(*events: Event) -> bool:
     return any(event.stage in ("update", "cancellation") for event in events)
 
 
-def _agree(one: Event, other: Event) -> bool:
+def agree(one: Event, other: Event) -> bool:
     ratios = {event.published.ratio for event in (one, other)} - {None}
     return all(path == "effective_date" for path, _, _ in disagreements(one, other)) and len(ratios) < 2
 
@@ -195,7 +195,7 @@ def _was_over(earlier: Event, later: Event) -> bool:
 
 
 def _undated(earlier: Event, later: Event, *, certain: bool, refers: bool) -> Relation | None:
-    agrees, over = _agree(earlier, later), _was_over(earlier, later)
+    agrees, over = agree(earlier, later), _was_over(earlier, later)
     if refers:
         return "same" if (agrees or _amends(later)) and not over else "proposed"
     if over and (earlier.stage, later.stage) == ("final", "announcement"):
@@ -205,14 +205,15 @@ def _undated(earlier: Event, later: Event, *, certain: bool, refers: bool) -> Re
 
 def _on_other_days(earlier: Event, later: Event, apart: int, *, refers: bool) -> Relation | None:
     """Only a notice that says it amends the other, and comes in time, moves its date without a question."""
-    agrees, amends = _agree(earlier, later), _amends(earlier, later)
+    agrees, amends = agree(earlier, later), _amends(earlier, later)
     if _was_over(earlier, later):
         # It may be a postponement that came late, unless the later action has an announcement of its own.
         only_cites = _amends(later) and set(later.references) <= _numbers(earlier)
         unconfirmed = earlier.stage not in ("final", "cancellation") and agrees and apart <= MOVED_DAYS
         return "proposed" if unconfirmed or (only_cites and (refers or apart <= MOVED_DAYS)) else None
     if refers and _amends(later) and later.issue_date:
-        return "same"
+        moves = later.stage == "cancellation" and earlier.effective_date and later.effective_date and not agrees
+        return "proposed" if moves else "same"  # A cancellation with other terms and date may cite the wrong notice.
     if refers and not (earlier.effective_date and later.effective_date):
         return "same" if agrees else "proposed"
     if earlier.issue_date and later.issue_date and earlier.issue_date != later.issue_date:

@@ -267,3 +267,21 @@ def test_a_result_under_the_new_isin_leaves_the_old_one(store, take):
     take(eurex((SPLIT[0], f"{SPLIT[1]} The new ISIN is {new}."), "2026-03-03", "2026-05-13"))
     take(web_page(SPLIT, "2026-05-13", f"ISIN: {new}\nAdjustment result\nR-factor: 0.25000000"))
     assert (report(store).event.isin, report(store).event.stage, strike(store)) == (ISIN, "final", "10.00")
+
+
+@pytest.mark.parametrize("stage", ["Cancellation", "Update"])
+def test_a_notice_that_cites_the_wrong_dividend_does_not_join_the_two(store, take, stage):
+    take(euronext(dividend("2.00"), "2026-04-02", "2026-09-16"))
+    take(euronext(dividend("3.00"), "2026-03-03", "2026-05-13"))
+    assert take(euronext(dividend("3.00"), "2026-04-20", "2026-05-13", stage, cites="2026-04-02")) == 2
+    assert (report(store).event.stage, doubts(store)) == ("announcement", [("possible_link", None)])
+
+
+def test_the_close_of_a_distributed_share_is_held_against_its_neighbours(store, take):
+    other = SHARES["LUM"][1]
+    review.set_fields(store, take(MAY), {"terms.other_isin": other}, "analyst")
+    listed = [
+        Close(isin=other, date=day, close=value) for day, value in (("2026-05-11", "12.10"), ("2026-05-12", "1.20"))
+    ]
+    uploads.add_prices(store, listed, "prices.csv", "analyst")
+    assert doubts(store) == [("implausible_price", "other_price")]
