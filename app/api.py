@@ -65,7 +65,7 @@ def extract(*files: str | Path, jobs: int | None = None) -> Iterator[Extraction]
 
 
 def adjust(event: Event, inputs: Inputs | None = None, series: str | Path | Iterable[Series] = ()) -> Adjustment:
-    """`series` is a CSV or XLSX file, or rows. Missing inputs are listed in the result; impossible ones raise."""
+    """`series` is a table file, or rows. Missing inputs are listed in the result; impossible ones raise."""
     rows = read_series(Path(series)) if isinstance(series, str | Path) else series
     return calculate(with_last_cum_day(event), inputs, rows)
 

@@ -17,7 +17,7 @@ from ..adjust.book import Named, Timeline
 from ..adjust.plausibility import close_findings
 from ..adjust.positions import SERIES_RESULTS, PerContract, PriceRule, per_contract, series_results
 from ..model import OPTION_KINDS, Event, ExdateError, Series
-from ..render.sheets import csv_cell, csv_line, write_rows
+from ..render.sheets import TOO_MANY_ROWS, XLSX_ROWS, csv_cell, csv_line, write_rows
 from ..render.view import delivery
 from .tables import SERIES_TITLES, Table, trimmed
 
@@ -288,7 +288,10 @@ def adjust_book(
     """
 
     def written(chosen: Actions) -> _Book:
-        book = _Book(Table(positions, SERIES_TITLES, mapping, as_of=actions.as_of), chosen, as_text=form == "csv")
+        table = Table(positions, SERIES_TITLES, mapping, as_of=actions.as_of)
+        if form == "xlsx" and table.surely_more_rows_than(XLSX_ROWS - 1):
+            raise ExdateError(f"{positions}: {TOO_MANY_ROWS}")
+        book = _Book(table, chosen, as_text=form == "csv")
         book.write(stream, form)
         return book
 

@@ -18,7 +18,7 @@ commands = typer.Typer()
 
 @commands.command()
 def book(
-    positions: Annotated[Path, typer.Argument(help="CSV or XLSX, with at least product and quantity.")],
+    positions: Annotated[Path, typer.Argument(help="CSV, a workbook or Flex XML, with product and quantity.")],
     out: Annotated[
         Path, typer.Option("--out", "-o", metavar="FILE", help="Every position with its results: .csv, .xlsx or .json.")
     ],

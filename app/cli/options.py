@@ -34,8 +34,8 @@ User = Annotated[
 ]
 Comment = Annotated[str, typer.Option("--comment", "-m", metavar="TEXT", help="Why; kept in the history.")]
 Revision = Annotated[int | None, typer.Option(metavar="N", help="Refuse if the action is no longer at this revision.")]
-Prices = Annotated[Path | None, typer.Option(metavar="FILE", help="CSV or XLSX: isin, date, close, currency.")]
-SeriesFile = Annotated[Path | None, typer.Option(metavar="FILE", help="CSV or XLSX of series or positions.")]
+Prices = Annotated[Path | None, typer.Option(metavar="FILE", help="A table: isin, date, close, currency.")]
+SeriesFile = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of series or positions.")]
 Rules = Annotated[
     list[str] | None, typer.Option("--rule", metavar="NAME=VALUE", help="Override a rule; see `exdate rules`.")
 ]

@@ -100,7 +100,8 @@ def _values_reason(title: set[str], values: set[str], layout: Layout) -> str | N
         sides = {SIDES.get(key) for key in keys}
         if coded and (sides in ({"short"}, {"long", "short"}) or (keys <= _BOOKING and keys != {"h"})):
             return "may give the side"
-        if (keys & {"short", "sell", "sold"}) or (title & _SIGN_TITLE and not title & _OTHER_FIGURE and len(title) < 3):
+        says_short = any(len(key) > 3 and SIDES.get(key) == "short" for key in keys)
+        if says_short or (title & _SIGN_TITLE and not title & _OTHER_FIGURE and len(title) < 3):
             return None if sides == {"long"} or keys <= _NO else "may give the side"
     if coded and "call_put" not in fields and keys <= CALL_PUT.keys():
         return "may tell calls from puts"

@@ -8,7 +8,7 @@ import pytest
 from exdate.adjust import calculate
 from exdate.app import book
 from exdate.app.tables import read_series
-from exdate.model import Inputs
+from exdate.model import ExdateError, Inputs
 from samples import event
 
 HEADER = "account,product,kind,expiry,call_put,strike,version,size,settlement_price,quantity\n"
@@ -265,3 +265,24 @@ def test_a_rejected_action_still_shows_whose_code_a_row_has(tmp_path):
     euronext = split("2026-05-13", 1, 2, isin=ISIN, exchange="euronext", products=[{"code": "NR1"}])
     (row,), _ = adjusted(tmp_path, f"NR1,{ISIN},,option,,40,,100,,1\n", HALVING, header=FULL, rejected=[euronext])
     assert row["status"] == "unmatched"
+
+
+@pytest.mark.parametrize(
+    ("last", "status"), [("NOR,option,,C,160,0,100,", "adjusted"), ("NORF,future,,,,,100,30", "problem")]
+)
+def test_a_close_among_far_strikes_stands_unless_the_future_disagrees(tmp_path, last, status):
+    action = event("special_dividend", "2026-05-13", special_dividend=1, products=KINDS)
+    found, _ = adjusted(tmp_path, f"A,NOR,option,,C,5,0,100,,1\nA,{last},1\n", action, inputs=Inputs(cum_price=50))
+    assert found[0]["status"] == status
+
+
+def test_a_book_too_large_for_xlsx_is_refused_before_a_row_is_adjusted(tmp_path, monkeypatch):
+    monkeypatch.setattr(book, "XLSX_ROWS", 3)
+    (tmp_path / "book.csv").write_text("product,quantity\n" + "NOR,1\n" * 3)
+    with pytest.raises(ExdateError, match=r"book\.csv: an XLSX sheet holds"):
+        book.adjust_book(tmp_path / "book.csv", book.Actions([]), BytesIO(), "xlsx")
+
+
+def test_an_unknown_column_with_any_word_for_short_stops_the_book(tmp_path):
+    with pytest.raises(ExdateError, match="may give the side"):
+        adjusted(tmp_path, "NOR,1,held\nNOR,6,written\n", HALVING, header="product,quantity,Stance\n")
