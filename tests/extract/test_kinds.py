@@ -150,3 +150,10 @@ def test_a_size_row_under_the_heading_futures_is_a_futures():
 def test_a_footnote_that_names_another_currency_is_a_finding(note, status):
     text = f"Kranich AG pays a special dividend of EUR 3.00 per share.\n\n{note}"
     assert read(page("Kranich AG: Special Dividend", text)).status == status
+
+
+@pytest.mark.parametrize("codes", ["AGE", "OPT, SPA", "KRW, LSE"])
+def test_a_code_in_the_head_may_spell_a_word_or_an_abbreviation(codes):
+    body = f"Options contracts on stocks\t{codes}\nKranich AG pays a special dividend of EUR 3.00 per share."
+    products = read(page("Kranich AG: Special Dividend", body)).event.products
+    assert ", ".join(product.code for product in products) == codes
