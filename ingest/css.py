@@ -20,7 +20,7 @@ FAINTEST = 0.05
 _PIXELS = {"pt": 4 / 3, "em": 16, "rem": 16, "cm": 37.8, "mm": 3.78, "in": 96, "vw": 12.8, "vh": 8}
 _RELEVANT = re.compile(
     r"display|visib|opacity|font|color|background|text-|mso-hide|left|top|right|height|width|clip|overflow|transform"
-    r"|position|vertical-align|--"
+    r"|position|vertical-align|--|^content$"
 )
 
 
@@ -103,9 +103,21 @@ def is_struck(style: Style) -> bool:
     return "line-through" in style.get("text-decoration", "")
 
 
+def _is_closed_dialog(element: _Element) -> bool:
+    return element.tag == "dialog" and element.get("open") is None
+
+
+def generated(style: Style, side: str) -> str:
+    """The words that a style sheet sets "before" or "after" an element. Bullets and icons are none."""
+    text = "".join(one or other for one, other in re.findall(r"\"([^\"]*)\"|'([^']*)'", style.get(side, "")))
+    text = re.sub(r"\\[\da-fA-F]{1,6}\s?", " ", text)
+    return text if "url(" not in style.get(side, "") and any(map(str.isalnum, text)) else ""
+
+
 def _declarations(text: str) -> Iterator[tuple[bool, str, str]]:
-    for declaration in text.lower().split(";"):
+    for declaration in text.split(";"):
         name, _, value = (part.strip() for part in declaration.partition(":"))
+        name, value = name.lower(), value if name.lower() == "content" else value.lower()
         value, important, _ = (part.strip() for part in value.partition("!"))
         if name == "font" and (size := re.search(r"(?<!\S)(?:0|[\d.]+(?:px|pt|r?em|%))(?![\w.])", value)):
             name, value = "font-size", size[0]
@@ -150,16 +162,20 @@ def styles(root: _Element) -> dict[_Element, Style]:
         for text in re.split(r",(?![^(]*\))", selectors) if declared else ():
             with suppress(cssselect.SelectorError, etree.XPathError, ValueError):
                 (selector,) = cssselect.parse(text)
-                if selector.pseudo_element is None:
-                    rank = (1, *selector.specificity())
-                    for element in cast("list[_Element]", root.xpath(translator.selector_to_xpath(selector))):
-                        ranked[element] += [(important, rank, name, value) for important, name, value in declared]
+                own = declared
+                if pseudo := selector.pseudo_element:  # Of these only the text counts, as "before" or "after".
+                    own = [(important, str(pseudo), value) for important, name, value in declared if name == "content"]
+                rank = (1, *selector.specificity())
+                for element in cast(
+                    "list[_Element]", root.xpath(translator.selector_to_xpath(selector)) if own else []
+                ):
+                    ranked[element] += [(important, rank, name, value) for important, name, value in own]
     for element in root.iter(etree.Element):
         legacy = {
             "color": element.get("color") or element.get("text"),
             "background-color": element.get("bgcolor"),
             "background-image": element.get("background") and "url(",
-            "display": "none" if element.get("hidden") is not None else None,
+            "display": "none" if element.get("hidden") is not None or _is_closed_dialog(element) else None,
         }
         ranked[element] += [(False, (0,), name, value.lower()) for name, value in legacy.items() if value]
         inline = _declarations(element.get("style") or "")

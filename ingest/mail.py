@@ -15,6 +15,9 @@ from .rtf import rtf_text
 from .terms import values
 from .webpage import html_text
 
+LINE_PIXELS = 660
+"""A mail's letterhead is no wider than its column, which is about 600 pixels; a pasted line of text is."""
+
 
 class Member(NamedTuple):
     """A file within another. `content` is a text where it gives the reason that the file cannot be had."""
@@ -59,7 +62,10 @@ def is_decoration(name: str, content: bytes, *, inline: bool) -> bool:
     size = pixel_size(content) if not content.startswith(b"%") else None
     if size is None:
         return False
-    return not (is_sizeable(*size) if inline else is_strip(*size)) or bool(re.search("logo|banner", name, re.I))
+    pasted_line = size[0] >= LINE_PIXELS and is_strip(*size)
+    return not (is_sizeable(*size) or pasted_line if inline else is_strip(*size)) or bool(
+        re.search("logo|banner", name, re.I)
+    )
 
 
 def mail_members(data: bytes) -> Iterator[Member]:

@@ -106,7 +106,8 @@ class _Page:
         if bare and (tag == "mfrac" or boxed):
             parts = [" ".join(text.split()) for _, text in children()]
             return " / ".join(f"({part})" for part in parts) if all(map(visible, parts)) else "".join(parts)
-        pieces = [shown(element.text)]
+        style = self.styles.get(element, {})
+        pieces = [shown(css.generated(style, "before") + (element.text or ""))]
         for child in element:
             pieces += [self.text(child, look, pieces[-1], preformatted=preformatted), shown(child.tail)]
-        return "".join(pieces)
+        return "".join(pieces) + shown(css.generated(style, "after"))

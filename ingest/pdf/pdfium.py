@@ -6,6 +6,7 @@ from contextlib import closing
 import numpy as np
 import pypdfium2
 
+from ..terms import CHANGE
 from . import pictures
 from .annotations import apply_annotations, read_annotations
 from .drawing import Drawing, Segment, read_drawing
@@ -20,6 +21,12 @@ from .visibility import hidden_glyphs, switch_off_hidden
 MEANINGFUL = re.compile(r"[^\W_]|^[.,-]$")
 PHRASE = 3
 """From this many words on, hidden text that is printed anywhere on the page is a copy; fewer may match by chance."""
+
+HARMLESS_MARKS = (
+    *("eurex", "euronext", "clearing", "exchange", "deutsche", "börse", "group", "confidential", "vertraulich"),
+    *("confidentiel", "internal", "intern", "public", "use", "only", "for", "members", "copy", "kopie", "copie"),
+)
+LEGAL_FORM_LETTERS = 3
 
 
 def read_page(pdf: pypdfium2.PdfDocument, index: int, layered: bool) -> Page:
@@ -54,6 +61,8 @@ def _page(source: pypdfium2.PdfPage, number: int, rotation: int, drawing: Drawin
     page.pictures = pictures.sizeable([frame.rectangle(image) for image in drawing.images], page.width, page.height)
     if len(drawing.outlines) >= pictures.OUTLINES:
         page.pictures += pictures.outlined_text([frame.rectangle(box) for box in drawing.outlines], page.height)
+    if glyphs and (slanted := glyphs.turns[glyphs.codes > SPACE] == DIAGONAL).any():
+        _doubt_watermark(page, "".join(map(chr, glyphs.codes[glyphs.codes > SPACE][slanted].tolist())))
     apply_annotations(page, annotations, struck)
     if hidden:
         _doubt_hidden(page, [frame._replace(turn=turn).words(hidden, number) for turn in _turns(hidden)])
@@ -72,6 +81,16 @@ def _visible_glyphs(source: pypdfium2.PdfPage, page: Page, drawing: Drawing) -> 
     switch_off_hidden(source, glyphs, hidden)
     rest = read_glyphs(source)
     return rest and rest.only(~hidden_glyphs(source, rest, drawing)), glyphs.only(hidden)
+
+
+def _doubt_watermark(page: Page, letters: str) -> None:
+    """Diagonal text is harmless if it says who sent the notice, or who may see it."""
+    names = {word.text.casefold() for word in page.words if word.text.istitle() and len(word.text) > 3}
+    rest = letters.casefold()
+    for word in sorted((*HARMLESS_MARKS, *(name for name in names if not CHANGE.search(name))), key=len, reverse=True):
+        rest = rest.replace(word, "")
+    if sum(map(str.isalnum, rest)) > LEGAL_FORM_LETTERS:
+        page.doubt("has diagonal text across it, which was not read", letters)
 
 
 def _turns(glyphs: Glyphs | None) -> list[int]:
