@@ -116,4 +116,10 @@ def _attempt(image: Image.Image, number: int, turn: int) -> tuple[float, Page]:
                     printed,
                 )
             )
-    return (float(np.mean([float(row[10]) for row in rows])) if rows else 0), page
+    return _confidence(rows), page
+
+
+def _confidence(rows: list[list[str]]) -> float:
+    """Tesseract reads lines that run down the page as surely as upright ones, so a word on its side counts nothing."""
+    scores = [0 if len(row[11]) > 3 and int(row[9]) > int(row[8]) else float(row[10]) for row in rows]
+    return float(np.mean(scores)) if scores else 0
