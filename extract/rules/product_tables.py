@@ -18,6 +18,7 @@ SHAPES = {"code": regex.compile(r"[A-Z0-9]{2,6}"), "isin": regex.compile(r"[A-Z]
 UMLAUTS = {"ae": "(?:ä|ae)", "oe": "(?:ö|oe)", "ue": "(?:ü|ue)"}
 Row = dict[str, Span]
 MISFIT = "A row of the product table does not fit its columns."
+NO_CODE = "A row of the product table has no product code. It may be the rest of the row above or below."
 MAX_COLUMNS = 10
 
 
@@ -57,7 +58,11 @@ def _openings() -> frozenset[str]:
         "Product code\nUnderlying ISIN old\nUnderlying ISIN new\nABC\nGB00BHRGT010\nGB00BHRGT028": (
             "ABC new_underlying_isin=GB00BHRGT028"
         ),
+        "Product\ncode\tName old\tName new\nABC\tNorda\tVela\nABD\tNorda\tVela": (
+            "ABC new_name=Vela | ABD new_name=Vela"
+        ),
         "Product code\tUnderlying ISIN\nABC\tsee below": "doubt table_unread",
+        "Product code\tName old\tName new\n\tNorda\tNorda Basket": "doubt table_unread",
     },
 )
 def tables(notice: Notice) -> Iterator[Statement]:
@@ -115,6 +120,8 @@ def _value(notice: Notice, field: str, span: Span) -> str | None:
     words = notice.document.plain[span.start : span.end].split()
     if field.endswith("name"):
         return " ".join(words)
+    if field.endswith("code") and sum(len(word) > 2 for word in words) > 1:
+        return None  # The codes of two rows, and not one that a narrow cell broke
     joined = "".join(words)
     return joined if SHAPES["code" if field.endswith("code") else "isin"].fullmatch(joined) else None
 
@@ -128,10 +135,14 @@ def _cell_rows(notice: Notice, fields: list[str | None], start: int) -> Iterator
             return
         row = {field: cell for field, cell in zip(fields, cells, strict=False) if field and cell.start < cell.end}
         if "code" not in row:
+            if row:
+                first, last = notice.token_at(filled[0].start), notice.token_at(filled[-1].start)
+                yield Doubt(first, last or first, "table_unread", "products", NO_CODE)
             continue
         if _title().fullmatch(notice.document.plain, *row["code"], timeout=TIMEOUT):
             return
-        if not len(filled) <= len(fields) <= len(cells) or not all(_value(notice, *entry) for entry in row.items()):
+        overhangs = any(cell.start < cell.end for cell in cells[len(fields) :])
+        if overhangs or len(cells) < len(fields) or not all(_value(notice, *entry) for entry in row.items()):
             first, last = notice.token_at(filled[0].start), notice.token_at(filled[-1].start)
             yield Doubt(first, last or first, "table_unread", "products", MISFIT)
         if _value(notice, "code", row["code"]):
@@ -177,7 +188,8 @@ def _name_cell(first: Token, *, splits: bool) -> list[Token]:
     words = [first] if first else []
     while words and (token := words[-1].next) and len(words) < 25:
         apart = _stands_apart(token) and _stands_apart(first) and (_stands_apart(first.prev) or first.gap == token.gap)
-        if apart or (splits and token.key == first.key):
+        next_cell = "\t" in first.gap and ("\t" in token.gap or "\n" in token.gap)
+        if apart or next_cell or (splits and token.key == first.key):
             return words
         next_row = token.has("code") and token.next.has("code", "isin")
         if next_row or token.has("bullet") or (token.has("-") and token.gap and token.next.has("capital")):

@@ -3,6 +3,7 @@
 import re
 from itertools import pairwise, takewhile
 
+from .coded import join_cut_rows, take_coded_rows
 from .lines import Cell, Line, Row, lines_to_segments, segments_to_cells, text_of
 
 # In line heights
@@ -22,7 +23,14 @@ def _gap(above: Row, below: Row) -> float:
 
 
 def lines_to_rows(lines: list[Line]) -> list[Row]:
+    coded, rest = take_coded_rows(lines)
+    return sorted(coded + _rows_as_drawn(rest), key=lambda row: row.top) if coded else _rows_as_drawn(rest)
+
+
+def _rows_as_drawn(lines: list[Line]) -> list[Row]:
     """A producer that draws cell by cell goes down and comes back up within a row, and never between rows."""
+    if not lines:
+        return []
     heights = [max(line[0].bottom - line[0].top, 1) for line in lines]
     gaps = [
         float("inf"),
@@ -110,8 +118,12 @@ def extend(above: Row, row: Row, places: list[int]) -> None:
 
 
 def restore_empty_cells(rows: list[Row]) -> None:
-    """Give a row an empty cell wherever the fuller row above it has a column that it lacks."""
+    """Give a row an empty cell wherever the fuller row above it has a column that it lacks.
+
+    With its columns known, the rest of a row that a page break cut then goes back to that row.
+    """
     for above, row in pairwise(rows):
         if not row.ruled and 1 < len(row.cells) < len(above.cells) and (places := columns_of(row, above)):
             filled = dict(zip(places, row.cells, strict=True))
             row.cells = [filled.get(i) or Cell(cell.left, cell.right) for i, cell in enumerate(above.cells)]
+    rows[:] = join_cut_rows(rows)
