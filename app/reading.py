@@ -9,6 +9,9 @@ from ..model import Document, Extraction, Finding
 if TYPE_CHECKING:
     from ..ingest.parts import Opened
 
+PICTURE_WORDS = 5
+"""A picture with fewer words is a logo."""
+
 
 class Notice(NamedTuple):
     extraction: Extraction
@@ -56,6 +59,10 @@ def _doubts(other: "Opened", notice: "Opened") -> Iterator[Finding]:
         message = f'{name} came with this notice and may correct it: "{said}"'
     elif notice.document and other.document.pages and (terms := new_terms(other.document.text, notice.document.text)):
         message = f"{name} came with this notice and gives values that it does not: {', '.join(terms[:5])}."
+    elif other.document.pages and other.document.doubts and len(words := other.document.text.split()) >= PICTURE_WORDS:
+        message = (
+            f'{name} came with this notice, and has text that could not be read for sure: "{" ".join(words[:30])}"'
+        )
     else:
         return
     yield Finding(code="unreliable_text", message=message)

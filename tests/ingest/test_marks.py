@@ -52,9 +52,12 @@ def test_a_closed_dialog_is_hidden():
     )
 
 
-def test_a_line_pasted_into_a_mail_as_a_picture_is_a_finding():
+@pytest.mark.parametrize(
+    "words", ["Correction: the effective date is moved to 19 May 2027", "All of this holds one week later"]
+)
+def test_a_line_pasted_into_a_mail_as_a_picture_is_a_finding(words):
     picture, png = Image.new("L", (900, 70), "white"), BytesIO()
-    ImageDraw.Draw(picture).text((10, 20), "Correction: the effective date is moved to 19 May 2027", font_size=26)
+    ImageDraw.Draw(picture).text((10, 20), words, font_size=26)
     picture.save(png, "PNG")
     mail = EmailMessage()
     mail["From"], mail["To"], mail["Subject"] = "a@example.org", "b@example.org", "Notice"
