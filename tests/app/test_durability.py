@@ -150,3 +150,14 @@ def test_a_desk_of_format_1_opens_whole(tmp_path):
         assert "short name" in [entry["why"] for entry in queries.history(store, 1)]
         assert [file.status for file in queries.set_aside(store)] == ["not_a_notice"]
         assert {store.original(sha256).is_file() for sha256 in store.column("SELECT sha256 FROM originals")} == {True}
+
+
+def test_a_desk_of_format_2_opens_whole(tmp_path):
+    """tests/fixtures/desk-format-2.zip was made by the first exdate of that format. It must never be made again."""
+    zipfile.ZipFile(ROOT / "tests" / "fixtures" / "desk-format-2.zip").extractall(tmp_path)
+    assert exdate("verify", "--desk", tmp_path).returncode == 0
+    with Store(tmp_path) as store:
+        cases = [load_case(store, action) for action in (1, 2, 3, 4)]
+        assert [case.report.status for case in cases] == ["approved", "ready", "rejected", "ready"]
+        assert (str(cases[3].inputs.cum_price), str(cases[3].state.priced_on)) == ("20.00", "2027-01-25")
+        assert store.settings() == {"column.stance": "side"}
