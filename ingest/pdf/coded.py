@@ -186,7 +186,7 @@ def _widened(columns: list[tuple[float, float]], line: Pieces) -> list[tuple[flo
 
 
 def _pieces_to_rows(pieces: Pieces) -> list[Row]:
-    columns = segments_to_cells(pieces)
+    columns = _under_their_titles(segments_to_cells(pieces))
     if len(columns) < MIN_COLUMNS or any(FIGURE.fullmatch(word.text) for piece in pieces for word in piece):
         return []
     leading = min([WIDEST_PITCH, *(_pitch(*pair) for column in columns for pair in pairwise(column.lines))])
@@ -204,6 +204,21 @@ def _pieces_to_rows(pieces: Pieces) -> list[Row]:
     if _is_cell_by_cell(_as_drawn(pieces)):
         return _table_in(_columns_to_rows(columns, by_order))
     return _undecided(_columns_to_rows(columns, lambda above, below: False))
+
+
+def _under_their_titles(columns: list[Cell]) -> list[Cell]:
+    """Join a centred title to the short values that begin to its left, if every title then has values."""
+    joined: list[Cell] = []
+    for column in columns:
+        if joined and _lies_above(column, joined[-1]):
+            joined[-1] = Cell(joined[-1].left, column.right, column.lines + joined[-1].lines)
+        else:
+            joined.append(column)
+    return columns if any(_lies_above(column, columns[0]) for column in joined) else joined
+
+
+def _lies_above(column: Cell, other: Cell) -> bool:
+    return _middle(column.lines[-1]) < other.lines[0][0].top
 
 
 def _undecided(rows: list[Row]) -> list[Row]:
@@ -226,7 +241,7 @@ def _table_in(rows: list[Row]) -> list[Row]:
     strays = [i for i in range(start, end) if i not in body and i != start]
     rest_of_cut_row = bool(heads) and strays == [start + 1] and not rows[start + 1].cells[0].lines
     torn = any(_filled(row) > 1 and row.cells[0].lines for row in rows[:start] + rows[end:])
-    # Centred titles need not overlap the short values under them, and then seem to be columns of their own.
+    # A title that was not joined to its values would shift them by a column.
     hollow = not all(any(row.cells[i].lines for row in rows[start:end]) for i in range(len(rows[0].cells)))
     if (strays and not rest_of_cut_row) or torn or hollow:
         return []
