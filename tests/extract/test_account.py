@@ -26,7 +26,7 @@ CHANGES = [
 STANDING = [
     ("en", "All open orders and quotes will be deleted after the close of trading on the last cum trading day."),
     ("en", "The exercise prices will be multiplied by the R-factor."),
-    ("en", "The version number of the existing series will be increased by 1."),
+    ("en", "Each adjusted series moves up to the next version number."),
     ("de", "Die Basispreise werden mit dem R-Faktor multipliziert."),
     ("fr", "Les prix d'exercice seront multipliés par le ratio."),
     ("nl", "De uitoefenprijzen worden vermenigvuldigd met de ratio."),
@@ -60,7 +60,7 @@ def test_every_word_is_in_exactly_one_accounted_sentence(name):
 
 def test_the_four_accounts():
     accounts = {
-        "The version number of the existing series will be increased by 1.": "stock",
+        "Each adjusted series moves up to the next version number.": "stock",
         "The company is a leading maker of garden tools.": "remark",
         "Only half of that amount counts towards the adjustment.": "unread",
     }
