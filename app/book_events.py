@@ -106,11 +106,7 @@ class Choice:
         inputs, conflicts = priced(event, own, lambda isin, day: self._closes.get((isin, day)))
         as_of, actions = self.actions.as_of, self.actions
         actions.events.append((name, event, inputs))
-        if (
-            status == "approved"
-            and inputs != own
-            and (inputs.cum_price, inputs.other_price) != (own.cum_price, own.other_price)
-        ):
+        if status == "approved" and (inputs.cum_price, inputs.other_price) != (own.cum_price, own.other_price):
             status = "ready"  # The approval was given without this price.
         actions.reviews[name] = status if status in ("needs_review", "approved") else "ready"
         if status == "needs_review" and findings:

@@ -43,7 +43,7 @@ def book(
     from ..desk.columns import column_mapping, remember_columns
     from ..desk.files import whole_file
     from ..desk.store import Store, current_user
-    from ..desk.uploads import some_of
+    from ..desk.uploads import unused_note
     from ..outputs import check_output
     from ..tables import read_prices
 
@@ -67,10 +67,9 @@ def book(
     with whole_file(out) as stream:
         summary = adjust_book(positions, choice.actions, stream, form, mapping)
     _print_summary(summary, out, as_json=as_json)
-    if unused := [f"{close.isin} on {close.date}" for close in choice.unused_closes()]:
-        warn(f"{prices}: {len(unused)} of {len(closes)} prices match no action: {some_of(unused)}")
+    unused = unused_note(str(prices), choice.unused_closes(), len(closes))
     doubts = [f"{name} needs review: {doubt}" for name, doubt in choice.doubts.items() if name in summary.workings]
-    for note in (*summary.notes, *choice.notes, *doubts):
+    for note in (*unused, *summary.notes, *choice.notes, *doubts):
         warn(note)
     if summary.incomplete:
         warn(f"{summary.incomplete} adjusted positions lack a strike, size or price, so the totals are incomplete.")

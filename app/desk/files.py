@@ -1,6 +1,7 @@
-"""Write a file so that it appears complete or not at all."""
+"""Write a file so that it appears complete or not at all, and tell whether it is still the same."""
 
 import errno
+import hashlib
 import os
 import secrets
 import time
@@ -58,3 +59,10 @@ def whole_file(path: Path, *, durable: bool = False) -> Iterator[IO[bytes]]:
 def write_file(path: Path, data: bytes, *, durable: bool = False) -> None:
     with whole_file(path, durable=durable) as stream:
         stream.write(data)
+
+
+def file_hash(path: Path) -> str | None:
+    """None if the file cannot be read."""
+    with suppress(OSError):
+        return hashlib.sha256(path.read_bytes()).hexdigest()
+    return None

@@ -1,17 +1,15 @@
 """Keep the desk's reports folder equal to what the store holds."""
 
-import hashlib
 import json
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from pathlib import Path
 
 from ...model import Report
 from ...render.report import render_report
 from .cases import load_case
-from .files import BlockedError, refusal, write_file
+from .files import BlockedError, file_hash, refusal, write_file
 from .store import NotFoundError, Store
 
 KEPT_FORMATS = ("html", "md")
@@ -54,19 +52,13 @@ def approved_files(store: Store) -> Iterator[tuple[int, Path, str | None]]:
             yield number, _approved_path(store, number, report, form), json.loads(hashes).get(form)
 
 
-def _hash(path: Path) -> str | None:
-    with suppress(OSError):
-        return hashlib.sha256(path.read_bytes()).hexdigest()
-    return None
-
-
 def is_as_approved(path: Path, sha256: str | None) -> bool:
-    return sha256 is not None and _hash(path) == sha256
+    return sha256 is not None and file_hash(path) == sha256
 
 
 def record_hash(store: Store, number: int, path: Path) -> None:
     store.run(
-        "UPDATE approvals SET hashes = json_set(hashes, ?, ?) WHERE id = ?", f"${path.suffix}", _hash(path), number
+        "UPDATE approvals SET hashes = json_set(hashes, ?, ?) WHERE id = ?", f"${path.suffix}", file_hash(path), number
     )
 
 

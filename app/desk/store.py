@@ -18,7 +18,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, Self
 
 from ...model import ExdateError
-from .files import write_file
+from .files import file_hash, write_file
 
 DATABASE = "desk.sqlite"
 RESTORE = "Restore the desk from a backup; or move its folder away and `exdate run` the notices into a new one"
@@ -288,9 +288,7 @@ class Store:
         return self.folder / "originals" / sha256[:2] / sha256
 
     def has_original(self, sha256: str) -> bool:
-        with suppress(OSError):
-            return hashlib.sha256(self.original(sha256).read_bytes()).hexdigest() == sha256
-        return False
+        return file_hash(self.original(sha256)) == sha256
 
     def keep_original(self, data: bytes) -> str:
         sha256 = hashlib.sha256(data).hexdigest()

@@ -21,7 +21,7 @@ USERS = (
 )
 
 
-def some_of(items: Sequence[str]) -> str:
+def _some_of(items: Sequence[str]) -> str:
     return "; ".join(items[:LISTED]) + (f"; and {len(items) - LISTED} more" if items[LISTED:] else "")
 
 
@@ -57,7 +57,7 @@ def add_prices(store: Store, closes: Sequence[Close], name: str, who: str) -> li
                     touched.add(action)
         for action in sorted(touched):
             refresh(store, action)
-    return [f"{name}: {len(replaced)} prices replace stored ones: {some_of(replaced)}"] if replaced else []
+    return [f"{name}: {len(replaced)} prices replace stored ones: {_some_of(replaced)}"] if replaced else []
 
 
 def _shown(close: Close) -> str:
@@ -66,8 +66,12 @@ def _shown(close: Close) -> str:
 
 def unused_prices(store: Store, closes: Sequence[Close], name: str) -> list[str]:
     """Return a note on the closes that no action calculates with. They are kept for notices to come."""
-    unused = [f"{close.isin} on {close.date}" for close in closes if not any(_near(store, close).values())]
-    return [f"{name}: {len(unused)} of {len(closes)} prices match no action: {some_of(unused)}"] if unused else []
+    return unused_note(name, [close for close in closes if not any(_near(store, close).values())], len(closes))
+
+
+def unused_note(name: str, unused: Sequence[Close], total: int) -> list[str]:
+    listed = _some_of([f"{close.isin} on {close.date}" for close in unused])
+    return [f"{name}: {len(unused)} of {total} prices match no action: {listed}"] if unused else []
 
 
 def _is_for(event: Event, row: Series) -> bool:
