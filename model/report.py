@@ -29,6 +29,8 @@ class Report(Frozen):
     findings: tuple[Finding, ...] = ()
     corrected: tuple[str, ...] = ()
     """The fields that a person set."""
+    inferred: tuple[str, ...] = ()
+    """The fields that no notice states, and that the desk filled from the instruments it knows."""
     sources: tuple[Source, ...] = ()
     approval: Approval | None = None
     firm: str | None = None

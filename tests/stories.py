@@ -4,8 +4,8 @@ import csv
 from datetime import date
 from io import BytesIO
 
-from exdate.app.book import Actions, adjust_book
-from exdate.app.book_events import Choice
+from exdate.app.book.choice import Choice
+from exdate.app.book.streaming import Actions, adjust_book
 from exdate.model import Inputs
 
 SHARES = {"NOR": ("Norda AG", "DE000BRH2L06"), "LUM": ("Luma AG", "DE000LVNTA18"), "SEL": ("Selva AG", "DE000SLUMN16")}

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from . import book, calculating, desk, reading, reviewing, upkeep
+from . import book, calculating, desk, reading, reconciling, reporting, reviewing, serving, settling, standing, upkeep
 
 app = typer.Typer(
     help="Read Eurex and Euronext corporate action notices, recalculate them, and write final-notice style reports.",
@@ -16,7 +16,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for group in (desk, reading, calculating, book, reviewing, upkeep):
+for group in (desk, serving, standing, reviewing, settling, reporting, reconciling, book, reading, calculating, upkeep):
     app.add_typer(group.commands)
 
 

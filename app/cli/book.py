@@ -11,7 +11,7 @@ from .options import DESK, AsOf, Columns, Desk, Json, Prices, Rules, assignments
 from .output import print_table, say, warn
 
 if TYPE_CHECKING:
-    from ..book import BookSummary
+    from ..book.streaming import BookSummary
 
 commands = typer.Typer()
 
@@ -38,8 +38,8 @@ def book(
 ) -> None:
     """Adjust a book of positions for every action that touches it, in date order."""
     from ...render.sheets import FORMATS
-    from ..book import Actions, adjust_book
-    from ..book_events import Choice
+    from ..book.choice import Choice
+    from ..book.streaming import Actions, adjust_book
     from ..desk.columns import column_mapping, remember_columns
     from ..desk.files import whole_file
     from ..desk.store import Store, current_user
@@ -79,7 +79,7 @@ def book(
 
 
 def _print_summary(summary: "BookSummary", out: Path, *, as_json: bool) -> None:
-    from ..book import TOTALLED
+    from ..book.streaming import TOTALLED
 
     totals = [
         (account, currency, *(f"{value:f}" for value in sums), f"{sums[1] - sums[0]:f}")

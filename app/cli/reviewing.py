@@ -2,19 +2,13 @@
 
 import json
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from .changing import changing, print_standing, print_status
 from .options import DESK, ActionId, Columns, Comment, Desk, Json, Revision, SeriesFile, User, assignments
-from .output import finding_line, print_sections, print_table, say, warn
-
-if TYPE_CHECKING:
-    from ...model import Report
-    from ..desk.store import Store
+from .output import print_sections, print_table, warn
 
 commands = typer.Typer()
 Values = Annotated[
@@ -24,33 +18,6 @@ Values = Annotated[
     ),
 ]
 OtherId = Annotated[int, typer.Argument(metavar="OTHER", help="The other action's number.")]
-
-
-@contextmanager
-def _changing(desk: Path, user: str | None) -> "Iterator[tuple[Store, str]]":
-    from ..desk.reports import write_reports
-    from ..desk.store import Store, current_user
-
-    with Store(desk) as store:
-        yield store, user or current_user()
-        for fault in write_reports(store):
-            warn(fault)
-
-
-def _print_status(store: "Store", action: int) -> None:
-    from ..desk.cases import load_case
-
-    _print_standing(load_case(store, action).report)
-
-
-def _print_standing(report: "Report") -> None:
-    ratio = f", ratio {report.adjustment.ratio:f}" if report.adjustment.ratio else ""
-    say(f"Action {report.id} ({report.event.title}): {report.status.replace('_', ' ')}{ratio}")
-    for line in (
-        *map(finding_line, report.findings),
-        *(f"{need.name}: waits for {need.description}" for need in report.adjustment.missing),
-    ):
-        say(f"  ! {line}")
 
 
 @commands.command()
@@ -85,7 +52,7 @@ def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
         }
         print(json.dumps(report.model_dump(mode="json") | extras))
         return
-    _print_standing(report)
+    print_standing(report)
     fields = []
     for path, value in (flatten(report.event) | flatten(case.inputs)).items():
         place = case.merged.evidence.get(path) or case.merged.evidence.get(path.rpartition(".")[0])
@@ -137,14 +104,14 @@ def set_values(
         raise typer.BadParameter("give FIELD=VALUE or --series")
     texts = assignments(values)
     rows = read_series(series, warn, column_mapping(desk, assignments(columns))) if series else []
-    with _changing(desk, user) as (store, who):
+    with changing(desk, user) as (store, who):
         with review.editing(store, action, revision):
             if texts:
                 review.set_fields(store, action, texts, who, comment)
             remember_columns(store, assignments(columns), who)
             for note in uploads.attach_series(store, action, rows, series.name, who) if series else ():
                 warn(note)
-        _print_status(store, action)
+        print_status(store, action)
 
 
 @commands.command()
@@ -154,8 +121,8 @@ def approve(
     """Approve an action, and keep its report. Open findings need a comment."""
     from ..desk.review import decide
 
-    with _changing(desk, user) as (store, who):
-        _print_standing(decide(store, action, "approved", who, comment, revision).report)
+    with changing(desk, user) as (store, who):
+        print_standing(decide(store, action, "approved", who, comment, revision).report)
 
 
 @commands.command()
@@ -165,8 +132,8 @@ def reject(
     """Reject an action, with a comment. It is left out of books and exports."""
     from ..desk.review import decide
 
-    with _changing(desk, user) as (store, who):
-        _print_standing(decide(store, action, "rejected", who, comment, revision).report)
+    with changing(desk, user) as (store, who):
+        print_standing(decide(store, action, "rejected", who, comment, revision).report)
 
 
 @commands.command()
@@ -176,8 +143,8 @@ def reopen(
     """Lift a rejection."""
     from ..desk import review
 
-    with _changing(desk, user) as (store, who):
-        _print_standing(review.reopen(store, action, who, comment, revision).report)
+    with changing(desk, user) as (store, who):
+        print_standing(review.reopen(store, action, who, comment, revision).report)
 
 
 @commands.command()
@@ -200,60 +167,6 @@ def history(
 
 
 @commands.command()
-def report(
-    action: ActionId,
-    out: Annotated[
-        Path | None,
-        typer.Option("--out", "-o", metavar="FILE", help="By default stdout; a PDF goes to the desk's reports."),
-    ] = None,
-    form: Annotated[
-        str | None, typer.Option("--format", help="html, md, pdf or json; by default the ending of --out, else md.")
-    ] = None,
-    firm: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The firm's name, if not the configured one.")
-    ] = None,
-    templates: Annotated[
-        Path | None,
-        typer.Option(exists=True, file_okay=False, metavar="DIR", help="Your report.html, report.md or report.typ."),
-    ] = None,
-    approval: Annotated[
-        int | None, typer.Option(metavar="N", help="An earlier approved report; `exdate show` lists them.")
-    ] = None,
-    desk: Desk = DESK,
-) -> None:
-    """Regenerate an action's report from what the desk holds."""
-    from ...render.report import FORMATS, render_report
-    from ..desk.cases import load_case
-    from ..desk.files import write_file
-    from ..desk.queries import approvals
-    from ..desk.reports import approved_report, report_name, templates_of
-    from ..desk.store import Store
-    from ..outputs import check_output
-
-    form = form or (out.suffix.lower()[1:] if out else "md")
-    if form not in FORMATS:
-        raise typer.BadParameter(f"a report is one of {', '.join(FORMATS)}, not {form!r}")
-    if out:
-        check_output(out, desk, templates.glob("report.*") if templates else ())
-    with Store(desk) as store:
-        current = load_case(store, action).report
-        if approval is None:
-            content = render_report(
-                current.model_copy(update={"firm": firm or current.firm}), form, templates or templates_of(store)
-            )
-        elif approval in [row["id"] for row in approvals(store, current.id)]:
-            content = approved_report(store, approval, form)
-        else:
-            raise typer.BadParameter(f"action {action} has no approval {approval}")
-    if out is None and form != "pdf":
-        sys.stdout.buffer.write(content)
-        return
-    out = out or desk / "reports" / f"{report_name(current)}{f'-approval-{approval}' if approval else ''}.pdf"
-    write_file(out, content)
-    say(str(out))
-
-
-@commands.command()
 def enter(
     values: Values = None,
     file: Annotated[
@@ -265,8 +178,8 @@ def enter(
     """Enter an event by hand."""
     from ..desk.review import enter_by_hand
 
-    with _changing(desk, user) as (store, who):
-        _print_status(store, enter_by_hand(store, file, assignments(values), who))
+    with changing(desk, user) as (store, who):
+        print_status(store, enter_by_hand(store, file, assignments(values), who))
 
 
 @commands.command()
@@ -283,8 +196,8 @@ def link(
     """Make two actions one."""
     from ..desk import linking
 
-    with _changing(desk, user) as (store, who):
-        _print_status(store, linking.link(store, action, other, who, comment, force=force))
+    with changing(desk, user) as (store, who):
+        print_status(store, linking.link(store, action, other, who, comment, force=force))
 
 
 @commands.command()
@@ -292,9 +205,9 @@ def separate(action: ActionId, other: OtherId, comment: Comment = "", desk: Desk
     """Turn down a proposed link between two actions."""
     from ..desk import linking
 
-    with _changing(desk, user) as (store, who):
+    with changing(desk, user) as (store, who):
         linking.separate(store, action, other, who, comment)
-        _print_status(store, action)
+        print_status(store, action)
 
 
 @commands.command()
@@ -308,5 +221,5 @@ def unlink(
     """Undo a link: move a notice to an action of its own."""
     from ..desk import linking
 
-    with _changing(desk, user) as (store, who):
-        _print_status(store, linking.unlink(store, action, notice, who, comment))
+    with changing(desk, user) as (store, who):
+        print_status(store, linking.unlink(store, action, notice, who, comment))

@@ -79,3 +79,6 @@ def export(visit: Visit) -> Response:
     stream = BytesIO()
     exports.export(visit.store, what, form, chosen, stream)
     return download(stream.getvalue(), f"exdate-{what}.{form}")
+
+
+GET = {}

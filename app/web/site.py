@@ -11,7 +11,7 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
 from ..pool import Workers
-from . import action, downloads, lists, tables
+from . import action, downloads, lists, settling, tables
 from .guard import Guard
 from .visit import Site, endpoint, failure
 
@@ -27,6 +27,8 @@ GET = {
     "/notices/{notice}/original": downloads.original,
     "/notices/{notice}/pages/{page}.png": downloads.page_image,
     "/export/{what}.{form}": downloads.export,
+    **downloads.GET,
+    **settling.GET,
 }
 POST = {
     "/upload": lists.upload,
@@ -41,6 +43,7 @@ POST = {
     "/actions/{action}/series": tables.attach_series,
     "/actions/{action}/decide": action.decide,
     "/actions/{action}/link": action.change_link,
+    **settling.POST,
 }
 MEDIA_TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".svg": "image/svg+xml"}
 

@@ -5,8 +5,8 @@ from decimal import Decimal
 from io import BytesIO
 
 import pytest
-from exdate.app.book import Actions, adjust_book
-from exdate.app.book_events import Choice
+from exdate.app.book.choice import Choice
+from exdate.app.book.streaming import Actions, adjust_book
 from exdate.app.desk import linking, review, uploads
 from exdate.app.desk.cases import load_case
 from exdate.app.desk.merging import merge

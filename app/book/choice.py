@@ -4,15 +4,15 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
 
-from ..adjust import with_last_cum_day
-from ..adjust.timing import is_past, window
-from ..model import Close, Event, ExdateError, Finding, Inputs
-from .book import Actions
-from .desk.cases import live_id, load_case
-from .desk.pricing import priced, wanted_closes
-from .desk.relations import keys_of
-from .desk.store import Store
-from .sources import load_many
+from ...adjust import with_last_cum_day
+from ...adjust.timing import is_past, window
+from ...model import Close, Event, ExdateError, Finding, Inputs
+from ..desk.cases import live_id, load_case
+from ..desk.pricing import priced, wanted_closes
+from ..desk.relations import keys_of
+from ..desk.store import Store
+from ..sources import load_many
+from .streaming import Actions
 
 LONGEST_WAIT = timedelta(550)
 """An announcement without a date of effect is over once its own date is this long ago."""

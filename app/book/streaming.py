@@ -12,14 +12,14 @@ from operator import itemgetter
 from pathlib import Path
 from typing import IO, Any
 
-from ..adjust.arithmetic import EXACT
-from ..adjust.book import Named, Timeline
-from ..adjust.plausibility import close_findings
-from ..adjust.positions import SERIES_RESULTS, PerContract, PriceRule, per_contract, series_results
-from ..model import OPTION_KINDS, Event, ExdateError, Series
-from ..render.sheets import TOO_MANY_ROWS, XLSX_ROWS, csv_cell, csv_line, write_rows
-from ..render.view import delivery
-from .tables import SERIES_TITLES, Table, trimmed
+from ...adjust.arithmetic import EXACT
+from ...adjust.book import Named, Timeline
+from ...adjust.plausibility import close_findings
+from ...adjust.positions import SERIES_RESULTS, PerContract, PriceRule, per_contract, series_results
+from ...model import OPTION_KINDS, Event, ExdateError, Series
+from ...render.sheets import TOO_MANY_ROWS, XLSX_ROWS, csv_cell, csv_line, write_rows
+from ...render.view import delivery
+from ..tables import SERIES_TITLES, Table, trimmed
 
 GIVEN = ("product", "kind", "expiry", "call_put", "strike", "version", "size", "settlement_price")
 RESULTS = (*SERIES_RESULTS, "o_class_size", "equalisation", "settlement_value", "deliverables", "note")

@@ -1,0 +1,5 @@
+"""Commands that settle findings, and show what the desk has learned."""
+
+import typer
+
+commands = typer.Typer()

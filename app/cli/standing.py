@@ -1,0 +1,5 @@
+"""Commands about the standing book."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,4 @@
+"""Settle an action's findings on its page."""
+
+GET = {}
+POST = {}
