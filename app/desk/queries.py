@@ -6,6 +6,8 @@ from pathlib import Path
 from sqlite3 import Row
 from typing import Any, NamedTuple
 
+from ...model import ExdateError
+from .aside import aside_files
 from .store import Store
 
 
@@ -16,6 +18,8 @@ class Filter:
     exchange: str | None = None
     since: date | None = None
     until: date | None = None
+    sort: str = ""
+    """One of `SORTS`, with a minus before it to descend. Without one the most urgent come first."""
 
     def sql(self) -> tuple[str, list[Any]]:
         tests: list[tuple[str, Any]] = [("instr(search, ?)", word) for word in self.search.casefold().split()[:20]]
@@ -31,24 +35,54 @@ class Filter:
 SUMMARY = (
     "id, status, exchange, isin, last_cum_date, effective_date, day, title, ratio, note, report_name, revision, changed"
 )
+URGENCY = "CASE WHEN day >= ? THEN 0 WHEN day IS NULL THEN 1 ELSE 2 END, CASE WHEN day >= ? THEN day END, day DESC, id"
+SORTS = {
+    "number": "id",
+    "day": "coalesce(last_cum_date, day)",
+    "title": "title COLLATE NOCASE",
+    "exchange": "exchange",
+    "status": "instr('needs_review waiting_for_price ready approved rejected cancelled', status)",
+    "ratio": "CAST(ratio AS REAL)",
+}
 
 
-def queue(store: Store, wanted: Filter, *, limit: int = -1, offset: int = 0, with_event: bool = False) -> list[Row]:
-    """Most urgent first: coming last cum days, nearest first; then the undated; then the past, latest first."""
+def _order(sort: str) -> str:
+    if not sort:
+        return URGENCY
+    if (column := SORTS.get(sort.removeprefix("-"))) is None:
+        raise ExdateError(f"the queue is sorted by one of {', '.join(SORTS)}, not by {sort!r}")
+    return f"{column} {'DESC' if sort.startswith('-') else 'ASC'} NULLS LAST, {URGENCY}"
+
+
+def _ordered(
+    store: Store, columns: str, wanted: Filter, today: date | None, *, limit: int = -1, offset: int = 0, also: int = 0
+) -> list[Row]:
+    """Action `also` has its place among the others even if the filter leaves it out."""
     where, values = wanted.sql()
-    today = date.today().isoformat()
-    order = (
-        "CASE WHEN day >= ? THEN 0 WHEN day IS NULL THEN 1 ELSE 2 END, CASE WHEN day >= ? THEN day END, day DESC, id"
-    )
-    columns = f"{SUMMARY}, event" if with_event else SUMMARY
-    return store.all(
-        f"SELECT {columns} FROM actions WHERE {where} ORDER BY {order} LIMIT ? OFFSET ?",
-        *values,
-        today,
-        today,
-        limit,
-        offset,
-    )
+    day = (today or date.today()).isoformat()
+    select = f"SELECT {columns} FROM actions WHERE ({where}) OR id = ? ORDER BY {_order(wanted.sort)} LIMIT ? OFFSET ?"
+    return store.all(select, *values, also, day, day, limit, offset)
+
+
+def queue(
+    store: Store,
+    wanted: Filter,
+    *,
+    limit: int = -1,
+    offset: int = 0,
+    with_event: bool = False,
+    today: date | None = None,
+) -> list[Row]:
+    """Unless sorted, most urgent first: coming last cum days, nearest first; the undated; the past, latest first."""
+    return _ordered(store, f"{SUMMARY}, event" if with_event else SUMMARY, wanted, today, limit=limit, offset=offset)
+
+
+def next_open(store: Store, wanted: Filter, after: int, today: date | None = None) -> int | None:
+    """The next action in the queue that needs review or is ready, wrapping round; never `after` itself."""
+    rows = _ordered(store, "id, status", wanted, today, also=after)
+    place = next((index for index, row in enumerate(rows) if row["id"] == after), None)
+    others = rows if place is None else rows[place + 1 :] + rows[:place]
+    return next((row["id"] for row in others if row["status"] in ("needs_review", "ready")), None)
 
 
 def report_path(desk: Path, row: Row) -> Path | None:
@@ -87,20 +121,8 @@ class SetAside(NamedTuple):
 
 
 def set_aside(store: Store, under: str = "") -> list[SetAside]:
-    """`under` keeps only the files that are now in that folder."""
-    within = (
-        "AND sha256 IN (SELECT sha256 FROM files WHERE substr(path, 1, length(?1)) = ?1)" if under else "AND ?1 = ''"
-    )
-    read = store.all(
-        "SELECT id, name || coalesce('/' || part, ''), status, reason FROM notices JOIN originals USING (sha256) "
-        f"WHERE action IS NULL AND status != 'replaced' {within} ORDER BY status DESC, id DESC",
-        under,
-    )
-    closed = store.all(
-        "SELECT NULL, path, 'unreadable', error FROM files WHERE error NOT NULL AND substr(path, 1, length(?1)) = ?1",
-        under,
-    )
-    return [SetAside(*row) for row in (*closed, *read)]
+    """Those that nobody has dismissed. `under` keeps only the files that are now in that folder."""
+    return [SetAside(file.id, file.name, file.status, file.reason) for file in aside_files(store, under) if not file.by]
 
 
 FAMILY = (

@@ -1,6 +1,7 @@
 """The routes of the review page."""
 
 import secrets
+from datetime import date
 from pathlib import Path
 
 from starlette.applications import Starlette
@@ -17,6 +18,7 @@ from .visit import Site, endpoint, failure
 
 GET = {
     "/": lists.queue,
+    "/queue": lists.queue,
     "/calendar": lists.calendar,
     "/files": lists.files,
     "/enter": lists.entry_form,
@@ -59,9 +61,16 @@ class _Static(StaticFiles):
 
 
 def create_site(
-    desk: Path, readers: Workers, painters: Workers, *, token: str | None = None, watched: Path | None = None
+    desk: Path,
+    readers: Workers,
+    painters: Workers,
+    *,
+    token: str | None = None,
+    watched: Path | None = None,
+    as_of: date | None = None,
 ) -> Starlette:
-    site = Site(desk, readers, painters, secrets.token_urlsafe(24), token, watched)
+    """`as_of` is the day that Today, the queue and the calendar take for today."""
+    site = Site(desk, readers, painters, secrets.token_urlsafe(24), token, watched, as_of)
     routes = [
         Route(path, endpoint(site, handler), methods=[method])
         for method, table in (("GET", GET), ("POST", POST))

@@ -1,11 +1,12 @@
 """One request, as a page's function sees it, and the wrapper that gives it the desk."""
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote, unquote, urlencode
+from urllib.parse import parse_qsl, quote, unquote, urlencode
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.concurrency import run_in_threadpool
@@ -17,13 +18,15 @@ from ...model import ExdateError
 from ...render.report import TEMPLATES
 from ...render.view import spoken
 from ..cells import parse_date
-from ..desk.queries import Filter
+from ..desk.queries import SORTS, Filter
 from ..desk.reports import write_reports
 from ..desk.store import ConflictError, NotFoundError, Store, current_user
 from ..pool import Workers
 from .guard import matches
 
 USER_COOKIE = "exdate_user"
+FILTER_COOKIE = "exdate_filter"
+FILTER_NAMES = ("q", "status", "exchange", "from", "to", "sort")
 pages = Environment(
     loader=FileSystemLoader([Path(__file__).parent / "templates", TEMPLATES]),
     autoescape=True,
@@ -52,6 +55,8 @@ class Site:
     """In every form. Another site cannot read it, so it cannot post here even from a browser that sends no Origin."""
     token: str | None
     watched: Path | None
+    as_of: date | None = None
+    """The day that the pages take for today, if not the real one."""
 
 
 @dataclass
@@ -82,10 +87,19 @@ class Visit:
     def day(self, name: str) -> date | None:
         return parse_date(self.text(name)) if self.text(name) else None
 
+    @property
+    def today(self) -> date:
+        asked = self.request.query_params.get("as_of", "").strip()
+        return parse_date(asked) if asked else self.site.as_of or date.today()
+
     def filter(self) -> Filter:
-        return Filter(
-            self.text("q"), self.text("status") or None, self.text("exchange") or None, self.day("from"), self.day("to")
-        )
+        return _filter_of({name: self.text(name) for name in FILTER_NAMES})
+
+    def kept_filter(self) -> Filter:
+        """The filter and order that the person last gave the queue. A damaged cookie counts as none."""
+        with suppress(ExdateError):
+            return _filter_of(dict(parse_qsl(self.request.cookies.get(FILTER_COOKIE, ""))))
+        return Filter()
 
     def uploads(self) -> list[tuple[str, bytes]]:
         """The name is only ever shown: files are stored by their hash."""
@@ -106,6 +120,19 @@ class Visit:
         if _by_script(self.request):
             return JSONResponse({"location": location, "message": message or "\n".join(notes), "notes": list(notes)})
         return self.page("done.html", location=location, notes=notes) if notes else RedirectResponse(location, 303)
+
+
+def _filter_of(texts: Mapping[str, str]) -> Filter:
+    search, status, exchange, since, until, sort = (texts.get(name, "") for name in FILTER_NAMES)
+    if sort and sort.removeprefix("-") not in SORTS:
+        raise ExdateError(f"The queue is sorted by one of {', '.join(SORTS)}.")
+    days = [parse_date(text) if text else None for text in (since, until)]
+    return Filter(search, status or None, exchange or None, days[0], days[1], sort)
+
+
+def query_of(wanted: Filter) -> dict[str, str]:
+    values = (wanted.search, wanted.status, wanted.exchange, wanted.since, wanted.until, wanted.sort)
+    return {name: str(value) for name, value in zip(FILTER_NAMES, values, strict=True) if value}
 
 
 def _user(request: Request) -> str:
