@@ -84,7 +84,7 @@ def _isins(event: Event) -> Iterator[Finding]:
     underlyings = {p.underlying_isin for p in event.products if p.underlying_isin and p.kind != "dividend_future"}
     if event.isin and underlyings and event.isin not in underlyings:
         message = f"The share's ISIN is {event.isin}, but the product table has {', '.join(sorted(underlyings))}."
-        yield Finding(code="conflict", field="isin", message=message)
+        yield Finding(code="conflict", field="isin", message=message).offering(event.isin, *sorted(underlyings))
 
 
 def _sense(event: Event) -> Iterator[Finding]:

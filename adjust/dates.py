@@ -18,7 +18,15 @@ def date_findings(event: Event) -> Iterator[Finding]:
         elif event.last_cum_date and (fault := _cum_fault(event, event.last_cum_date, effective)):
             faults["last_cum_date"] = fault
     for field, message in faults.items():
-        yield Finding(code="dates_out_of_order", field=field, message=message)
+        finding = Finding(code="dates_out_of_order", field=field, message=message)
+        yield finding.offering(*_cum_days(event)) if field == "last_cum_date" else finding
+
+
+def _cum_days(event: Event) -> Iterator[str]:
+    """By the share's home market, and by the exchange."""
+    calendar, effective = calendar_of(event.exchange, event.market), event.effective_date
+    days = (last_cum_day(event), trading_day_before(effective, calendar) if calendar and effective else None)
+    return (str(day) for day in days if day)
 
 
 def _effective_fault(event: Event, effective: date) -> str | None:

@@ -12,7 +12,7 @@ from .published import published_rows
 from .resolve import Resolved, resolve
 from .rules.heading import is_framed
 from .rules.products import plain_future
-from .statements import Doubt, ProductFact
+from .statements import Doubt, ProductFact, shown
 from .text.names import closest
 
 RatioGap = Callable[[Event], Decimal | None]
@@ -69,7 +69,8 @@ def _doubts(notice: Notice, *, proven: bool) -> Iterator[Finding]:
         # A published ratio that follows shows that our formula is the notice's.
         if isinstance(doubt, Doubt) and not (proven and doubt.code == "formula_unread"):
             evidence = notice.cite(doubt.first, doubt.last, doubt.rule)
-            yield Finding(code=doubt.code, field=doubt.field, message=doubt.message, evidence=evidence)
+            finding = Finding(code=doubt.code, field=doubt.field, message=doubt.message, evidence=evidence)
+            yield finding.offering(*doubt.offers)
 
 
 def _products(notice: Notice, resolved: Resolved) -> list[dict[str, Any]]:
@@ -90,9 +91,8 @@ def _products(notice: Notice, resolved: Resolved) -> list[dict[str, Any]]:
                 message = (
                     f"The {name.replace('_', ' ')} of {statement.code} is given as {product[name]} and as {value}."
                 )
-                resolved.findings.append(
-                    Finding(code="conflict", field=f"{path}.{name}", message=message, evidence=place)
-                )
+                finding = Finding(code="conflict", field=f"{path}.{name}", message=message, evidence=place)
+                resolved.findings.append(finding.offering(shown(product[name]), shown(value)))
     sections = {statement.code: notice.sentence(statement.first).section for statement in reversed(said)}
     return [_with_kind(product, sections[code], products) for code, product in products.items()]
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import date
+from decimal import Decimal
 from functools import cache
 
 from .notice import Ledger, Notice
 from .qualifiers import qualifiers
 from .rule import Rule
 from .rules import RULES
-from .statements import Aside, Doubt, Fact, Item, ProductFact, Row, Statement
+from .statements import Aside, Doubt, Fact, Item, ProductFact, Row, Statement, shown
 from .text.tokens import LITERALS
 
 NOT_QUALIFIED = ("terms.currency", "terms.new_name", "terms.other_name", "terms.new_isin", "terms.other_isin")
@@ -60,7 +62,9 @@ def _qualified(notice: Notice, fact: Fact) -> Statement:
             if effect == "aside":
                 return Aside(fact.first, fact.last, qualifier.name, vouches=("x-terms",))
             if effect == "omit":
-                return Doubt(fact.first, fact.last, "uncertain", fact.field, f"{message} It was left out.", takes=None)
+                left_out = tuple(shown(value) for value in fact.values if isinstance(value, Decimal | date))
+                message += " It was left out."
+                return Doubt(fact.first, fact.last, "uncertain", fact.field, message, takes=None, offers=left_out)
             return replace(fact, doubt=fact.doubt or message)
     return fact
 

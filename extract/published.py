@@ -23,7 +23,9 @@ def published_rows(notice: Notice, resolved: Resolved) -> None:
     )
     if values.get("published.currency") == "GBP" and values.get("published.cum_price", 0) > 100:
         message = "The close is marked GBP, but looks like a price in pence (GBX)."
-        resolved.findings.append(Finding(code="ambiguous", field="published.currency", message=message))
+        resolved.findings.append(
+            Finding(code="ambiguous", field="published.currency", message=message).offering("GBX", "GBP")
+        )
     seen = set()
     for row, cells in rows.items():
         if row.table == "sizes" and not cells.get("kind"):
@@ -100,5 +102,9 @@ def _places(resolved: Resolved, strikes: list[Decimal], settlements: list[Decima
         f"The strike table's decimals are implied. {places} were taken, "
         f"so that {middle} is {middle.scaleb(-places):f}. Confirm this."
     )
-    resolved.findings.append(Finding(code="implied_decimals", field="published.strike_places", message=message))
+    resolved.findings.append(
+        Finding(code="implied_decimals", field="published.strike_places", message=message).offering(
+            *map(str, (places, *range(4)))
+        )
+    )
     return places

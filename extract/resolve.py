@@ -9,6 +9,7 @@ from itertools import islice, product
 from typing import Any, NamedTuple
 
 from ..model import Evidence, Finding
+from ..model.extraction import Reading
 from .notice import Notice
 from .rules.stage import update_marks
 from .statements import Fact, shown
@@ -21,6 +22,7 @@ PROVEN_BY_RATIO = frozenset(
 )
 MAX_COMBINATIONS = 200
 MAX_FACTS = 20
+MAX_READINGS = 6
 NEAR = Decimal("0.001")
 Gap = Callable[[dict[str, Any]], Decimal | None]
 """Says how far the published ratio is from what a set of values gives."""
@@ -104,6 +106,13 @@ def _spread(name: str, value: Any) -> dict[str, Any]:
     return {"terms.old_shares": value.old, "terms.new_shares": value.new} if name == "terms.shares" else {name: value}
 
 
+def _reading(name: str, value: Any) -> Reading:
+    return tuple(
+        (path, shown(part).lower() if isinstance(part, bool) else shown(part))
+        for path, part in _spread(name, value).items()
+    )
+
+
 def _values(choice: dict[str, Option]) -> dict[str, Any]:
     return {path: part for name, option in choice.items() for path, part in _spread(name, option.value).items()}
 
@@ -142,9 +151,9 @@ def resolve(notice: Notice, gap: Gap) -> Resolved:
         paths = list(_spread(name, value))
         resolved.evidence |= dict.fromkeys(paths, evidence)
         if resolution.code and name not in proven:
-            resolved.findings.append(
-                Finding(code=resolution.code, field=paths[-1], message=resolution.message, evidence=evidence)
-            )
+            finding = Finding(code=resolution.code, field=paths[-1], message=resolution.message, evidence=evidence)
+            readings = tuple(_reading(name, option.value) for option in resolution.options[:MAX_READINGS])
+            resolved.findings.append(finding.model_copy(update={"readings": readings}))
     return resolved
 
 

@@ -110,6 +110,8 @@ class Doubt(Statement):
     _: KW_ONLY
     takes: Sequence[Token] | None = ()
     shared: bool = True
+    offers: tuple[str, ...] = ()
+    """Values that the field may have."""
 
     def __str__(self) -> str:
         return f"doubt {self.code}"

@@ -9,6 +9,8 @@ from .document import Box
 from .event import Event
 
 Status = Literal["ready", "needs_review", "not_a_notice", "unreadable"]
+Reading = tuple[tuple[str, str], ...]
+"""Fields and their values, as they would be typed."""
 
 
 class Evidence(Frozen):
@@ -44,6 +46,13 @@ class Finding(Frozen):
     field: str | None = None
     message: str
     evidence: Evidence | None = None
+    readings: tuple[Reading, ...] = ()
+    """What a person may choose between."""
+
+    def offering(self, *texts: str | None) -> "Finding":
+        """With these values of its field as the readings."""
+        readings = tuple(((self.field, text),) for text in dict.fromkeys(texts) if self.field and text)
+        return self.model_copy(update={"readings": readings})
 
 
 class Accounted(NamedTuple):

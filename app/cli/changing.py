@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from .output import finding_line, say, warn
 
 if TYPE_CHECKING:
-    from ...model import Report
+    from ..desk.cases import Case
     from ..desk.store import Store
 
 
@@ -26,14 +26,18 @@ def changing(desk: Path, user: str | None, *, create: bool = False) -> "Iterator
 def print_status(store: "Store", action: int) -> None:
     from ..desk.cases import load_case
 
-    print_standing(load_case(store, action).report)
+    print_standing(load_case(store, action))
 
 
-def print_standing(report: "Report") -> None:
+def print_standing(case: "Case") -> None:
+    from ..desk.findings import answers
+
+    report = case.report
     ratio = f", ratio {report.adjustment.ratio:f}" if report.adjustment.ratio else ""
     say(f"Action {report.id} ({report.event.title}): {report.status.replace('_', ' ')}{ratio}")
-    for line in (
-        *map(finding_line, report.findings),
-        *(f"{need.name}: waits for {need.description}" for need in report.adjustment.missing),
-    ):
-        say(f"  ! {line}")
+    for number, finding in enumerate(report.findings, 1):
+        say(f"  ! {number}. {finding_line(finding)}")
+        if offered := answers(case, finding):
+            say("       Answers: " + "; ".join(f"{index}. {one.label}" for index, one in enumerate(offered, 1)))
+    for need in report.adjustment.missing:
+        say(f"  ! {need.name}: waits for {need.description}")

@@ -8,7 +8,7 @@ import typer
 
 from .changing import changing, print_standing, print_status
 from .options import DESK, ActionId, Columns, Comment, Desk, Json, Revision, SeriesFile, User, assignments
-from .output import print_sections, print_table, warn
+from .output import finding_line, print_sections, print_table, warn
 
 commands = typer.Typer()
 Values = Annotated[
@@ -24,14 +24,16 @@ OtherId = Annotated[int, typer.Argument(metavar="OTHER", help="The other action'
 def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
     """Show an action: its fields beside their source, findings, calculation and notices."""
     from ...render.view import Section, adjustment_sections, check_section, filled, table
+    from ..book.drawing import with_positions
     from ..desk.cases import load_case
     from ..desk.fields import flatten, text_of, timeline_changes
+    from ..desk.findings import answers, finding_id
     from ..desk.queries import approvals
     from ..desk.store import Store
 
     with Store(desk) as store:
         case = load_case(store, action)
-        report = case.report
+        report = with_positions(store, case)
         kept = [tuple(row) for row in approvals(store, report.id)]
     timeline = [
         (notice, timeline_changes(before, after) if index else [])
@@ -40,9 +42,15 @@ def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
     if as_json:
         extras = {
             "revision": case.revision,
+            "findings": [
+                finding.model_dump(mode="json")
+                | {"id": finding_id(finding), "answers": [one._asdict() for one in answers(case, finding)]}
+                for finding in report.findings
+            ],
+            "settled": [entry._asdict() | {"finding": entry.finding.model_dump(mode="json")} for entry in case.settled],
             "evidence": {
                 path: place.evidence.model_dump(mode="json") | {"notice": place.notice}
-                for path, place in case.merged.evidence.items()
+                for path, place in (case.merged.evidence | case.selected).items()
             },
             "notices": [
                 {"id": notice.id, "name": notice.name, "stage": notice.event.stage, "changes": changes}
@@ -52,13 +60,15 @@ def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
         }
         print(json.dumps(report.model_dump(mode="json") | extras))
         return
-    print_standing(report)
+    print_standing(case)
     fields = []
     for path, value in (flatten(report.event) | flatten(case.inputs)).items():
         place = case.merged.evidence.get(path) or case.merged.evidence.get(path.rpartition(".")[0])
         source = (
             "set by hand"
             if path in report.corrected
+            else f"inferred {case.inferred[path]}"
+            if path in case.inferred
             else place and f"notice {place.notice}, page {place.evidence.page}: {place.evidence.text[:50]}"
         )
         if not path.startswith("arrangements") and not (path.startswith("published") and path.count(".") > 1):
@@ -72,10 +82,12 @@ def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
         (other.id, other.relation.replace("_", " "), other.event.exchange, other.event.title)
         for other in case.neighbours
     ]
+    settled = [(number, finding_line(entry.finding), *entry[1:]) for number, entry in enumerate(case.settled, 1)]
     sections = [
         Section(f"Fields, at revision {case.revision}", table=table(("Field", "Value", "Source"), fields)),
         *adjustment_sections(report.adjustment),
         check_section(report.check),
+        Section("Settled findings", table=table(("No.", "Finding", "How", "By", "Why"), settled)),
         Section("Notices", table=table(("Notice", "Date", "Stage", "Files"), notices)),
         Section("What later notices changed", table=table(("Notice", "Field", "Old", "New"), changes)),
         Section("Related actions", table=table(("ID", "Relation", "Exchange", "Action"), related)),
@@ -116,13 +128,28 @@ def set_values(
 
 @commands.command()
 def approve(
-    action: ActionId, comment: Comment = "", revision: Revision = None, desk: Desk = DESK, user: User = None
+    actions: Annotated[list[int], typer.Argument(metavar="ID...", help="Several are approved only if all are ready.")],
+    comment: Comment = "",
+    revision: Revision = None,
+    desk: Desk = DESK,
+    user: User = None,
 ) -> None:
     """Approve an action, and keep its report. Open findings need a comment."""
+    from ...model import ExdateError
+    from ..desk.cases import load_case
     from ..desk.review import decide
 
     with changing(desk, user) as (store, who):
-        print_standing(decide(store, action, "approved", who, comment, revision).report)
+        with store.transaction():
+            approved = []
+            for action in dict.fromkeys(actions):
+                if actions[1:] and (status := load_case(store, action).report.status) != "ready":
+                    raise ExdateError(
+                        f"action {action} is not ready ({status.replace('_', ' ')}), so none was approved"
+                    )
+                approved.append(decide(store, action, "approved", who, comment, revision))
+        for case in approved:
+            print_standing(case)
 
 
 @commands.command()
@@ -133,7 +160,7 @@ def reject(
     from ..desk.review import decide
 
     with changing(desk, user) as (store, who):
-        print_standing(decide(store, action, "rejected", who, comment, revision).report)
+        print_standing(decide(store, action, "rejected", who, comment, revision))
 
 
 @commands.command()
@@ -144,7 +171,7 @@ def reopen(
     from ..desk import review
 
     with changing(desk, user) as (store, who):
-        print_standing(review.reopen(store, action, who, comment, revision).report)
+        print_standing(review.reopen(store, action, who, comment, revision))
 
 
 @commands.command()

@@ -1,7 +1,7 @@
 """A corporate action as it stands: its notices merged, corrected by people, audited and calculated."""
 
-import hashlib
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,7 +9,6 @@ from pydantic import TypeAdapter
 
 from ...adjust import audit, calculate, check, with_last_cum_day
 from ...adjust.book import carried_forward
-from ...adjust.dates import date_findings
 from ...adjust.plausibility import Witnesses, close_findings, other_close_findings
 from ...model import (
     Adjustment,
@@ -23,17 +22,21 @@ from ...model import (
     Series,
 )
 from .closes import closes_near, is_early, stored_close
-from .fields import changed_event, flatten, text_of
-from .merging import WORDING, Merged, in_order, merge, without_results
+from .corrections import corrected_event, moved_by_hand
+from .doubts import Settled, distinct, neighbour_findings, settled_among, unanswered
+from .fields import changed_event, flatten, is_input, text_of
+from .findings import finding_id
+from .inferring import Knowledge, knowledge_of
+from .merging import Merged, Place, in_order, merge, without_results
 from .notices import StoredNotice
 from .pricing import other_isin, priced
-from .relations import Neighbour, disagreements, neighbours
-from .state import Correction, Decision, State
+from .relations import Neighbour, neighbours
+from .signing import digest_of, status_of
+from .state import Decision, Inference, State
 from .store import NotFoundError, Store
 
 STATUSES = ("needs_review", "waiting_for_price", "ready", "approved", "rejected", "cancelled")
 FINDINGS = TypeAdapter(list[Finding])
-PAIRED = {"terms.old_shares": "terms.new_shares"}
 
 
 @dataclass
@@ -50,6 +53,20 @@ class Case:
     report: Report
     digest: str
     finding_notices: dict[Finding, int]
+    settled: list[Settled]
+    inferences: tuple[Inference, ...]
+    in_digest: tuple[str, ...]
+    """The ids of the findings that an approval would vouch for."""
+
+    @property
+    def inferred(self) -> dict[str, str]:
+        return {inference.field: inference.source for inference in self.inferences}
+
+    @property
+    def selected(self) -> dict[str, Place]:
+        """The words that people selected for the fields that they set."""
+        last = {correction.field: correction.source for correction in self.state.corrections}
+        return {field: Place(*source) for field, source in last.items() if source}
 
 
 def live_id(store: Store, action: int) -> int:
@@ -80,39 +97,6 @@ def notices_of(store: Store, action: int) -> list[StoredNotice]:
     ]
 
 
-def _corrected(merged: Event, corrections: tuple[Correction, ...]) -> tuple[Event, list[Finding]]:
-    try:
-        event = (
-            changed_event(merged, [(correction.field, correction.value) for correction in corrections])
-            if corrections
-            else merged
-        )
-    except ExdateError as error:
-        message = f"The corrections no longer fit the notices, and are not applied: {error}."
-        return merged, [Finding(code="stale_correction", message=message)]
-    findings = []
-    if corrections:
-        read, final = flatten(merged), flatten(event)
-        for field, correction in {correction.field: correction for correction in corrections}.items():
-            if (value := text_of(read.get(field))) not in (correction.read_as, None) and read[field] != final.get(
-                field
-            ):
-                message = f"The notices now give {value}; the value set by hand stands until it is set again."
-                findings.append(Finding(code="stale_correction", field=field, message=message))
-    return event, findings
-
-
-def _moved_by_hand(merged: Merged, corrections: tuple[Correction, ...]) -> bool:
-    """A person moved a date that was not in doubt, and has not set the published figures since."""
-    dates = [index for index, correction in enumerate(corrections) if correction.field == "effective_date"]
-    read = merged.event.effective_date
-    if not (dates and read) or corrections[dates[-1]].value in (None, str(read)):
-        return False
-    doubts = (*(doubt for _, doubt in merged.doubts), *date_findings(merged.event))
-    misread = any(doubt.field == "effective_date" for doubt in doubts)
-    return not misread and not any(correction.field.startswith("published.") for correction in corrections[dates[-1] :])
-
-
 def _inputs(store: Store, event: Event, own: Inputs, settings: dict[str, str]) -> tuple[Inputs, list[Finding]]:
     rules = {name.removeprefix("rule."): value for name, value in settings.items() if name.startswith("rule.")}
     return priced(event, own.model_copy(update={"rules": rules | own.rules}), partial(stored_close, store))
@@ -124,28 +108,9 @@ def _implausible(store: Store, event: Event, inputs: Inputs, series: tuple[Serie
     return close_findings(event, inputs, Witnesses.of(event, series), own) + other_close_findings(event, inputs, other)
 
 
-def _neighbour_findings(event: Event, related: list[Neighbour]) -> list[Finding]:
-    findings = []
-    for other in related:
-        if other.relation == "proposed":
-            message = (
-                f"Action {other.id} ({other.event.title}, {other.event.day or 'undated'}) may be the same action. "
-                "Link them, or mark them as separate."
-            )
-            findings.append(Finding(code="possible_link", message=message))
-        elif "cancellation" in (event.stage, other.event.stage) and event.stage != other.event.stage:
-            findings.append(
-                Finding(
-                    code="exchanges_disagree",
-                    field="stage",
-                    message=f"Only one of this and action {other.id} is cancelled.",
-                )
-            )
-        else:
-            for field, ours, theirs in disagreements(event, other.event):
-                message = f"This notice gives {ours}; the other exchange's (action {other.id}) gives {theirs}."
-                findings.append(Finding(code="exchanges_disagree", field=field, message=message))
-    return findings
+def _filled(event: Event, inferences: Iterable[Inference]) -> Event:
+    values = [(one.field, one.value) for one in inferences if not is_input(one.field)]
+    return changed_event(event, values) if values else event
 
 
 def _calculated(
@@ -171,92 +136,105 @@ def _calculated(
         return adjustment, Check()  # The audit reports impossible published figures.
 
 
-def _digest(event: Event, adjustment: Adjustment, findings: tuple[Finding, ...]) -> str:
-    """What an approval vouches for: every figure and every doubt, but not the wording or the notices' own dates."""
-    wording = {*WORDING, "references", "notice_number", "issue_date", "page_date", "stage"}
-    results = {
-        "workings": True,
-        "rules": True,
-        "findings": True,
-        "missing": True,
-        "series": {"__all__": {"workings", "note", "problem"}},
-    }
-    parts = (
-        event.model_dump_json(exclude=wording, exclude_defaults=True),
-        adjustment.model_dump_json(exclude=results, exclude_defaults=True),
-        str(event.stage == "cancellation"),
-        *sorted(f"{f.code} {f.field} {''.join(f.evidence.text.split()) if f.evidence else ''}" for f in findings),
-    )
-    return hashlib.sha256("\n".join(parts).encode()).hexdigest()
-
-
-def _status(decision: Decision | None, event: Event, adjustment: Adjustment, findings: tuple[Finding, ...]) -> str:
-    if decision:  # An approval without the price leaves the price to be got.
-        waits = decision.kind == "approved" and adjustment.missing and not decision.of_format_1
-        return "waiting_for_price" if waits else decision.kind
-    if findings:
-        return "needs_review"
-    if event.stage == "cancellation":
-        return "cancelled"
-    return "waiting_for_price" if adjustment.missing else "ready"
-
-
 def load_case(store: Store, action: int, *, with_series: bool = True) -> Case:
     with store.transaction(writes=False):
-        action = live_id(store, action)
-        row = store.all("SELECT revision, state, follows FROM actions WHERE id = ?", action)[0]
-        state, settings = State.model_validate_json(row["state"]), store.settings()
-        follows = [
-            other
-            for other in dict.fromkeys(live_id(store, other) for other in json.loads(row["follows"]))
-            if other != action
-        ]
-        notices = in_order(notices_of(store, action))
-        merged = merge([notice for notice in notices if notice.fingerprint])
-        event, stale = _corrected(merged.event, state.corrections)
-        event = with_last_cum_day(without_results(event) if _moved_by_hand(merged, state.corrections) else event)
-        own = state.inputs_on(event.last_cum_date)
-        inputs, price_doubts = _inputs(store, event, own, settings)
-        # Rows that pass through earlier actions first say nothing of this one's close.
-        price_doubts += _implausible(store, event, inputs, () if follows else state.series)
-        early = is_early(store, event, own, state.priced_at, inputs)
-        related = neighbours(store, action, event)
-        adjustment, checked = _calculated(
-            store, event, inputs, state if with_series else State(), follows if with_series else []
-        )
-    corrected = tuple(dict.fromkeys(correction.field for correction in state.corrections))
-    settled = {PAIRED.get(field, field) for field in corrected}
-    known = flatten(event)
-    doubts = {
-        doubt: notice
-        for notice, doubt in merged.doubts
-        if doubt.field not in settled
-        and not (doubt.code == "missing_term" and any(path.startswith(doubt.field or "?") for path in known))
-    }
-    every = (
-        *doubts,
-        *stale,
-        *audit(event, inputs),
-        *price_doubts,
-        *adjustment.findings,
-        *_neighbour_findings(event, related),
+        case = as_signed(store, action, with_series=with_series)
+        lapsed = with_series and _approval(case.state) and not case.report.approval
+        return _derived(store, case.report.id, case.revision, case.state, case.follows, True, None) if lapsed else case
+
+
+def as_signed(store: Store, action: int, *, with_series: bool = True) -> Case:
+    """The action as its approval sees it, whether or not that still stands."""
+    action = live_id(store, action)
+    row = store.all("SELECT revision, state, follows FROM actions WHERE id = ?", action)[0]
+    state = State.model_validate_json(row["state"])
+    earlier = dict.fromkeys(live_id(store, other) for other in json.loads(row["follows"]))
+    follows = [other for other in earlier if other != action]
+    return _derived(store, action, row["revision"], state, follows, with_series, _approval(state))
+
+
+def _approval(state: State) -> Decision | None:
+    return state.decision if state.decision and state.decision.kind == "approved" else None
+
+
+def _derived(
+    store: Store,
+    action: int,
+    revision: int,
+    state: State,
+    follows: list[int],
+    with_series: bool,
+    signed: Decision | None,
+) -> Case:
+    """`signed` is an approval to hold the action against, with what was inferred and accepted when it was given."""
+    settings, corrected = store.settings(), tuple(dict.fromkeys(correction.field for correction in state.corrections))
+    notices = in_order(notices_of(store, action))
+    merged = merge([notice for notice in notices if notice.fingerprint])
+    event, stale = corrected_event(merged.event, state.corrections)
+    event = without_results(event) if moved_by_hand(merged, state.corrections) else event
+    known = Knowledge(list(signed.inferences)) if signed else knowledge_of(store, action, event, state, merged)
+    inferences = tuple(one for one in known.inferences if one.field not in corrected and _is_gap(event, one))
+    event = with_last_cum_day(_filled(event, inferences))
+    own = state.inputs_on(event.last_cum_date)
+    inputs, price_doubts = _inputs(store, event, own, settings)
+    inferences = tuple(one for one in inferences if not (is_input(one.field) and getattr(inputs, one.field)))
+    inputs = inputs.model_copy(update={one.field: one.value for one in inferences if is_input(one.field)})
+    # Rows that pass through earlier actions first say nothing of this one's close.
+    price_doubts += _implausible(store, event, inputs, () if follows else state.series)
+    early = is_early(store, event, own, state.priced_at, inputs)
+    related = neighbours(store, action, event)
+    adjustment, checked = _calculated(
+        store, event, inputs, state if with_series else State(), follows if with_series else []
     )
-    # The audit and the calculation both report a ratio that does not follow; the audit's message has the hint.
-    findings = tuple(
-        {(f.code, f.field if f.code == "ratio_mismatch" else f.message): f for f in reversed(every)}.values()
-    )[::-1]
-    digest = _digest(event, adjustment, findings)
+    doubts = unanswered(merged.doubts, event, (*corrected, *(one.field for one in inferences)))
+    own_findings = distinct(
+        (
+            *doubts,
+            *stale,
+            *audit(event, inputs),
+            *price_doubts,
+            *adjustment.findings,
+            *neighbour_findings(event, related),
+        )
+    )
+    settled = settled_among(store, (*own_findings, *known.findings), event, state)
+    closed = [entry.finding for entry in settled]
+    findings = tuple(finding for finding in (*own_findings, *known.findings) if finding not in closed)
+    vouched = tuple(f for f in own_findings if f not in closed or (signed and finding_id(f) in signed.findings))
+    digest = digest_of(event, adjustment, vouched)
     decision = state.decision if state.decision and state.decision.stands(digest) else None
+    decision = decision if signed or (decision and decision.kind == "rejected") else None
     report = Report(
         id=action,
-        status=_status(decision, event, adjustment, findings),
+        status=status_of(decision, event, adjustment, findings),
         event=event,
         adjustment=adjustment.model_copy(update={"indicative": True}) if early and adjustment.ratio else adjustment,
         check=checked,
         findings=findings,
         corrected=corrected,
+        inferred=tuple(one.field for one in inferences),
         sources=tuple(notice.source for notice in notices),
         approval=decision.signed if decision and decision.kind == "approved" else None,
         firm=settings.get("firm"),
     )
-    return Case(row["revision"], state, follows, notices, merged, related, inputs, report, digest, doubts)
+    in_digest = tuple(map(finding_id, vouched))
+    return Case(
+        revision,
+        state,
+        follows,
+        notices,
+        merged,
+        related,
+        inputs,
+        report,
+        digest,
+        doubts,
+        settled,
+        inferences,
+        in_digest,
+    )
+
+
+def _is_gap(event: Event, inference: Inference) -> bool:
+    """What a notice gives later, after an approval, beats what was inferred."""
+    return text_of(flatten(event).get(inference.field)) in (None, inference.value)

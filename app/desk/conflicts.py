@@ -53,7 +53,7 @@ def _in_no_order(other: StoredNotice, notice: StoredNotice) -> Iterator[Finding]
             and not path.endswith(("name", "adjusted"))
         ):
             message = f"{other.name} gives {old} and {notice.name} gives {new}, and neither is surely the later."
-            yield Finding(code="conflict", field=path, message=message)
+            yield Finding(code="conflict", field=path, message=message).offering(old, new)
 
 
 def _replaced_terms(notice: StoredNotice, before: Event, after: Event) -> Iterator[Finding]:
@@ -69,7 +69,8 @@ def _replaced_terms(notice: StoredNotice, before: Event, after: Event) -> Iterat
                 f"{notice.name} calls its {text_of(stated[path])} a further payment, and an earlier notice gave "
                 f"{text_of(old[path])}. Set the amount that holds for this day."
             )
-            yield Finding(code="further_payment", field=path, message=message)
+            amounts = (stated[path] + old[path], stated[path], old[path])
+            yield Finding(code="further_payment", field=path, message=message).offering(*map(text_of, amounts))
         elif path in stated and other in old and other not in stated and path not in old:
             message = f"{notice.name} gives this payment and not the earlier one. Confirm or remove the earlier."
             yield Finding(code="conflict", field=other, message=message)

@@ -57,7 +57,7 @@ def priced(event: Event, own: Inputs, lookup: Callable[[str, date], Close | None
             code="price_mismatch",
             field=name,
             message=f"The close in use is {typed:f}, but the price file gives {listed.close:f} for {listed.date}.",
-        )
+        ).offering(f"{listed.close.scaleb(PENCE_SHIFTS.get((listed.currency or '', currency or ''), 0)):f}")
         for name, typed, currency, listed in pairs
         if listed and _differs(typed, currency, listed)
     ]

@@ -2,7 +2,8 @@
 
 from ...model import Event
 from .cases import Case, load_case
-from .fields import text_of
+from .fields import changed_event, is_input, text_of
+from .instruments import learn_from_action
 from .relations import index_action, neighbours
 from .state import save_state
 from .store import Store, now
@@ -12,13 +13,14 @@ def refresh(store: Store, action: int, *, also: tuple[int, ...] = (), spread: bo
     """Bring the action's row up to date after any change, and then those of the actions that depend on it."""
     case = load_case(store, action)
     report, event, decision = case.report, case.report.event, case.state.decision
-    before = store.all("SELECT status, digest, event, last_cum_date FROM actions WHERE id = ?", report.id)[0]
+    before = store.all("SELECT status, digest, note, event, last_cum_date FROM actions WHERE id = ?", report.id)[0]
     if case.state.has_prices and case.state.priced_on is None and event.last_cum_date:
         case.state = case.state.model_copy(update={"priced_on": event.last_cum_date})
         save_state(store, report.id, case.state)
-    if not spread and (before["status"], before["digest"]) == (report.status, case.digest):
+    columns = _columns(case) | {"digest": case.digest}
+    if not spread and all(before[name] == columns[name] for name in ("status", "digest", "note")):
         return case
-    if decision and not decision.stands(case.digest):
+    if decision and decision.kind == "approved" and not report.approval:
         save_state(store, report.id, case.state.model_copy(update={"decision": None}))
         why = "a figure or a finding changed"
         store.record(report.id, "exdate", "approval withdrawn", "status", decision.kind, report.status, why)
@@ -35,7 +37,6 @@ def refresh(store: Store, action: int, *, also: tuple[int, ...] = (), spread: bo
             text_of(event.last_cum_date),
             why,
         )
-    columns = _columns(case) | {"digest": case.digest}
     assignments = ", ".join(f"{name} = ?" for name in columns)
     store.run(
         f"UPDATE actions SET revision = revision + 1, report_due = 1, {assignments} WHERE id = ?",
@@ -43,8 +44,11 @@ def refresh(store: Store, action: int, *, also: tuple[int, ...] = (), spread: bo
         report.id,
     )
     case.revision += 1
-    if spread:
+    if spread or before["event"] != columns["event"]:
         index_action(store, report.id, [event, *(notice.event for notice in case.notices)])
+    for pupil in teach(store, case):
+        refresh(store, pupil, spread=False)
+    if spread:
         former = neighbours(store, report.id, Event.model_validate_json(before["event"])) if before["event"] else []
         followers = store.column(
             "SELECT actions.id FROM actions, json_each(follows) WHERE follows != '[]' AND value = ?", report.id
@@ -52,6 +56,16 @@ def refresh(store: Store, action: int, *, also: tuple[int, ...] = (), spread: bo
         for other in {*also, *followers, *(neighbour.id for neighbour in (*former, *case.neighbours))}:
             refresh(store, other, spread=False)
     return case
+
+
+def teach(store: Store, case: Case) -> list[int]:
+    """Have the desk know the instruments of an approved action, and of no other. Return the actions concerned."""
+    report = case.report
+    if not report.approval:
+        return learn_from_action(store, report.id, None, None)
+    stated = changed_event(report.event, [(path, None) for path in report.inferred if not is_input(path)])
+    currency = None if "currency" in report.inferred else case.inputs.currency or stated.published.currency
+    return learn_from_action(store, report.id, stated, currency)
 
 
 def _columns(case: Case) -> dict[str, str | None]:

@@ -35,13 +35,10 @@ class Neighbour(NamedTuple):
     event: Event
 
 
-def _name(event: Event) -> str:
+def name_key(company: str | None) -> str:
     words = re.findall(
         r"[a-z0-9]+",
-        unicodedata.normalize("NFKD", (event.company or "").casefold())
-        .encode("ascii", "ignore")
-        .decode()
-        .replace(".", ""),
+        unicodedata.normalize("NFKD", (company or "").casefold()).encode("ascii", "ignore").decode().replace(".", ""),
     )
     while len(words) > 1 and words[-1] in ("ag", "se", "sa", "nv", "plc", "spa", "oyj", "ab", "asa", "ltd", "inc"):
         words.pop()
@@ -63,7 +60,7 @@ def _day(event: Event) -> date | None:
 def keys_of(event: Event) -> set[str]:
     """What a related event would share with this one."""
     codes = {f"code:{product.code}" for product in event.products}
-    name = {f"name:{_name(event)[:10]}"} if event.company else set()
+    name = {f"name:{name_key(event.company)[:10]}"} if event.company else set()
     return (
         codes | name | {f"isin:{isin}" for isin in _isins(event)} | {f"number:{number}" for number in _numbers(event)}
     )
@@ -123,7 +120,7 @@ def disagreements(one: Event, other: Event) -> list[tuple[str, str | None, str |
 
 def _identity(one: Event, other: Event) -> tuple[bool, bool, bool]:
     """Whether the two are surely on one share, whether they may be, and whether their names are alike."""
-    names = sorted((_name(one), _name(other)), key=len)
+    names = sorted((name_key(one.company), name_key(other.company)), key=len)
     named_alike = bool(names[0]) and names[1].startswith(names[0])
     if _isins(one) and _isins(other):
         certain = bool(_isins(one) & _isins(other))

@@ -6,12 +6,15 @@ from typing import Literal
 
 from ...adjust.calendar import last_cum_day
 from ...adjust.rules import check_overrides
-from ...model import Approval, Event, ExdateError, Inputs
+from ...model import Approval, Event, ExdateError, Finding, Inputs
+from .answering import answered
 from .cases import Case, load_case
 from .fields import changed_event, changed_inputs, flatten, is_input, parse_value, text_of
+from .findings import can_dismiss, finding_id
 from .linking import new_action
+from .merging import Place
 from .refreshing import refresh
-from .state import DAY_BOUND, Correction, Decision, save_state
+from .state import DAY_BOUND, Correction, Decision, Settlement, save_state, state_of
 from .store import ConflictError, Store, now
 
 
@@ -30,16 +33,27 @@ def editing(store: Store, action: int, revision: int | None) -> Iterator[Case]:
 
 
 def set_fields(
-    store: Store, action: int, texts: dict[str, str], who: str, why: str = "", revision: int | None = None
+    store: Store,
+    action: int,
+    texts: dict[str, str],
+    who: str,
+    why: str = "",
+    revision: int | None = None,
+    *,
+    source: Place | None = None,
+    answers: str | None = None,
 ) -> Case:
-    """Setting a field to the value that it has confirms it, which settles the doubts about it."""
+    """Setting a field to the value that it has confirms it, which settles the doubts about it.
+
+    `source` is the words that the values were taken from, and `answers` the id of a finding that they settle.
+    """
     with editing(store, action, revision) as case:
         action, state = case.report.id, case.state
         texts = {_with_upper_code(path): text for path, text in texts.items()}
         values = [(path, parse_value(Inputs if is_input(path) else Event, path, text)) for path, text in texts.items()]
         read = flatten(case.merged.event)
         added = tuple(
-            Correction(field=path, value=value, read_as=text_of(read.get(path)), made_on=action)
+            Correction(field=path, value=value, read_as=text_of(read.get(path)), made_on=action, source=source)
             for path, value in values
             if not is_input(path)
         )
@@ -60,6 +74,9 @@ def set_fields(
         if priced & {"cum_price", "other_price"}:
             changes["priced_at"] = now()
         save_state(store, action, state.model_copy(update=changes))
+        named = [finding for finding in case.report.findings if finding_id(finding) == answers and can_dismiss(finding)]
+        for finding in dict.fromkeys((*named, *answered(case.report.findings, list(texts), before, after))):
+            settle(store, action, finding, "answered", who, ", ".join(f"{path}={text}" for path, text in texts.items()))
         changed = refresh(store, action)
         impossible = [
             f for f in changed.report.findings if f.code == "impossible_input" and f not in case.report.findings
@@ -67,6 +84,16 @@ def set_fields(
         if impossible:
             raise ExdateError(impossible[0].message)
     return changed
+
+
+def settle(
+    store: Store, action: int, finding: Finding, how: Literal["dismissed", "answered", "restored"], who: str, why: str
+) -> None:
+    """The caller refreshes the action."""
+    state, said = state_of(store, action), Settlement(finding=finding_id(finding), how=how, by=who, why=why)
+    others = (entry for entry in state.settlements if entry.finding != said.finding)
+    save_state(store, action, state.model_copy(update={"settlements": (*others, said)}))
+    store.record(action, who, how, finding.field or finding.code, finding.message, None, why)
 
 
 def _with_upper_code(path: str) -> str:
@@ -83,7 +110,9 @@ def _row_text(flat: dict[str, object], path: str) -> str | None:
     )
 
 
-def enter_by_hand(store: Store, notice: int | None, texts: dict[str, str], who: str) -> int:
+def enter_by_hand(
+    store: Store, notice: int | None, texts: dict[str, str], who: str, *, source: Place | None = None
+) -> int:
     """Start an action for a file that could not be read, or for none."""
     with store.transaction():
         if notice is not None and not store.one("SELECT 1 FROM notices WHERE id = ? AND action IS NULL", notice):
@@ -91,7 +120,7 @@ def enter_by_hand(store: Store, notice: int | None, texts: dict[str, str], who: 
         action = new_action(store)
         store.run("UPDATE notices SET action = ?, first_action = ? WHERE id = ?", action, action, notice)
         store.record(action, who, "entered by hand")
-        set_fields(store, action, texts, who)
+        set_fields(store, action, texts, who, source=source)
     return action
 
 
@@ -112,7 +141,13 @@ def decide(
                 else "findings are open: settle them, or say in a comment why they are acceptable"
             )
             raise ExdateError(f"action {report.id}: {reason}")
-        decision = Decision(kind=kind, signed=Approval(by=who, at=now(), comment=comment.strip()), digest=case.digest)
+        decision = Decision(
+            kind=kind,
+            signed=Approval(by=who, at=now(), comment=comment.strip()),
+            digest=case.digest,
+            findings=case.in_digest,
+            inferences=case.inferences,
+        )
         save_state(store, report.id, case.state.model_copy(update={"decision": decision}))
         store.record(report.id, who, kind, "status", report.status, kind, comment)
         case = refresh(store, report.id)

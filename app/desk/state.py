@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Any, Literal
 
-from ...model import Approval, Frozen, Inputs, Series
+from ...model import Approval, Evidence, Frozen, Inputs, Series
 from .store import Store
 
 DAY_BOUND: dict[str, Any] = {
@@ -24,6 +24,25 @@ class Correction(Frozen):
     """What the notices gave when the correction was made."""
     made_on: int
     """The action it was made on, which takes it back if a link is undone."""
+    source: tuple[int, Evidence] | None = None
+    """The notice, and the words in it that were selected for the value."""
+
+
+class Settlement(Frozen):
+    """The last that a person said of one finding."""
+
+    finding: str
+    how: Literal["dismissed", "answered", "restored"]
+    by: str
+    why: str = ""
+
+
+class Inference(Frozen):
+    """A value that no notice of the action gives, taken from the instruments that the desk knows."""
+
+    field: str
+    value: str
+    source: str
 
 
 class Decision(Frozen):
@@ -32,6 +51,10 @@ class Decision(Frozen):
     digest: str
     of_format_1: bool = False
     """Such an approval set the status even without the price, and an upgrade leaves that status as it is."""
+    findings: tuple[str, ...] = ()
+    """The ids of the findings in the digest. Settling one of them later changes nothing that was signed."""
+    inferences: tuple[Inference, ...] = ()
+    """As they were when it was signed; what the desk learns later leaves an approved action alone."""
 
     def stands(self, digest: str) -> bool:
         """An approval vouches for certain figures. A rejection stands until a person lifts it."""
@@ -40,6 +63,7 @@ class Decision(Frozen):
 
 class State(Frozen):
     corrections: tuple[Correction, ...] = ()
+    settlements: tuple[Settlement, ...] = ()
     inputs: Inputs | None = None
     priced_on: date | None = None
     """The last cum day that the typed prices belong to."""
@@ -68,6 +92,7 @@ def joined(ours: State, theirs: State, day: date | None) -> State:
     priced = ours if ours.has_prices and ours.priced_on in (None, day) else theirs
     state = State(
         corrections=(*theirs.corrections, *ours.corrections),
+        settlements=(*theirs.settlements, *ours.settlements),
         inputs=inputs,
         priced_on=day,
         priced_at=priced.priced_at,
