@@ -7,10 +7,12 @@ from typing import Annotated
 
 import typer
 
+from .changing import changing
 from .options import (
     DESK,
     AsOf,
     Columns,
+    Comment,
     Desk,
     ExchangeFilter,
     Jobs,
@@ -20,6 +22,7 @@ from .options import (
     Since,
     StatusFilter,
     Until,
+    User,
     assignments,
 )
 from .output import print_queue, print_table, progress_bar, say, warn
@@ -108,18 +111,58 @@ def list_actions(
         warn("No corporate action matches.")
 
 
+def _change_files(desk: Path, dismiss: list[str], restore: list[str], user: str | None, why: str) -> None:
+    from ..desk.aside import dismiss_files, restore_files
+
+    with changing(desk, user) as (store, who), store.transaction():
+        dismissed, restored = dismiss_files(store, dismiss, who, why), restore_files(store, restore, who, why)
+    for file in dismissed:
+        say(f"File {file.label} ({file.name}) is dismissed.")
+    for file in restored:
+        say(f"File {file.label} ({file.name}) is back among those set aside.")
+    if unchanged := len(set(dismiss)) + len(set(restore)) - len(dismissed) - len(restored):
+        warn(f"{unchanged} file(s) were so already.")
+
+
 @commands.command()
-def files(desk: Desk = DESK, as_json: Json = False) -> None:
-    """List the files that were unreadable or no notice, with the reason."""
-    from ..desk.queries import set_aside
+def files(
+    dismiss: Annotated[
+        list[str] | None,
+        typer.Option(metavar="N", help="This file, as the first column names it, needs no attention until it changes."),
+    ] = None,
+    restore: Annotated[list[str] | None, typer.Option(metavar="N", help="Bring a dismissed file back.")] = None,
+    every: Annotated[bool, typer.Option("--all", help="List the dismissed files too.")] = False,
+    comment: Comment = "",
+    user: User = None,
+    desk: Desk = DESK,
+    as_json: Json = False,
+) -> None:
+    """List the files that were unreadable or no notice, with the reason; or dismiss them."""
+    from ..desk.aside import aside_files
     from ..desk.store import Store
 
+    if dismiss or restore:
+        if every or as_json:
+            raise typer.BadParameter("--all and --json are for the list; give them without --dismiss and --restore")
+        _change_files(desk, dismiss or [], restore or [], user, comment)
+        return
     with Store(desk) as store:
-        rows = set_aside(store)
+        found = aside_files(store)
+    rows = [file for file in found if every or not file.by]
     if as_json:
-        sys.stdout.writelines(json.dumps(row._asdict()) + "\n" for row in rows)
-    else:
-        print_table(("File", "Name", "Status", "Reason"), rows)
+        for file in rows:
+            line = {"id": file.id, "name": file.name, "status": file.status, "reason": file.reason}
+            signed = file.by and {"by": file.by, "at": file.at, "why": file.why}
+            print(json.dumps(line | {"dismissed": signed} if every else line))
+        return
+    columns = ("File", "Name", "Status", "Reason", "Dismissed")[: 5 if every else 4]
+    cells = [
+        (file.label, file.name, file.status, file.reason, file.by and f"by {file.by}{file.why and f': {file.why}'}")
+        for file in rows
+    ]
+    print_table(columns, [row[: len(columns)] for row in cells])
+    if hidden := len(found) - len(rows):
+        warn(f"{hidden} dismissed file(s) are not shown: see `exdate files --all`.")
 
 
 @commands.command()

@@ -3,8 +3,10 @@
 import re
 import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -14,6 +16,10 @@ if TYPE_CHECKING:
     from ...render.view import Section
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+GAP = "  "
+NARROWEST = 24
+"""No column is squeezed below this, so figures, dates and codes stay whole."""
+ROOMY = 110
 
 
 def say(text: str = "") -> None:
@@ -24,24 +30,44 @@ def warn(text: str) -> None:
     print(_CONTROL.sub(" ", text), file=sys.stderr)
 
 
+def _room() -> int | None:
+    """None in a pipe, where every row is one whole line."""
+    return max(shutil.get_terminal_size().columns, 2 * NARROWEST) if sys.stdout.isatty() else None
+
+
+def _fitted(widths: Sequence[int], room: int) -> list[int]:
+    """The widths of as many leading columns as fit. The widest give way first."""
+
+    def fits(some: Sequence[int], most: int) -> bool:
+        return sum(min(width, most) + len(GAP) for width in some) - len(GAP) <= room
+
+    count = next((count for count in range(len(widths), 1, -1) if fits(widths[:count], NARROWEST + 1)), 1)
+    most = next((most for most in range(room, NARROWEST, -1) if fits(widths[:count], most)), NARROWEST)
+    return [min(width, most) for width in widths[:count]]
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    return [text] if len(text) <= width else textwrap.wrap(text, width, break_on_hyphens=False)
+
+
 def print_table(
     columns: Sequence[str], rows: Sequence[Sequence[Any]], numeric: Sequence[bool] = (), indent: str = ""
 ) -> None:
-    """On a terminal the last column is cut to fit; in a pipe nothing is."""
+    """On a terminal a long cell wraps in its column, and columns that do not fit follow their row, by name."""
     cells = [[" ".join(str("" if cell is None else cell).split()) for cell in row] for row in (columns, *rows)]
     widths = [max(len(row[index]) for row in cells) for index in range(len(columns))]
-    room = (
-        max(shutil.get_terminal_size().columns, sum(widths[:-1]) + 2 * len(widths) + 30)
-        if sys.stdout.isatty()
-        else None
-    )
+    if room := _room():
+        widths = _fitted(widths, room - len(indent))
+    pads = [str.rjust if index < len(numeric) and numeric[index] else str.ljust for index in range(len(widths))]
+    under = indent + " " * (min(widths[0], 6) + len(GAP))
     for row in cells[0 if any(columns) else 1 :]:
-        padded = (
-            cell.rjust(width) if index < len(numeric) and numeric[index] else cell.ljust(width)
-            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        line = (indent + "  ".join(padded)).rstrip()
-        say(line if room is None or len(line) <= room else line[: room - 1] + "…")
+        for parts in zip_longest(*map(_wrapped, row, widths), fillvalue=""):
+            padded = (pad(part, width) for pad, part, width in zip(pads, parts, widths, strict=True))
+            say((indent + GAP.join(padded)).rstrip())
+        left = [f"{name}: {cell}" for name, cell in list(zip(columns, row, strict=True))[len(widths) :] if cell]
+        if room and left and row is not cells[0]:
+            for line in _wrapped("; ".join(left), room - len(under)):
+                say(under + line)
 
 
 def print_sections(sections: "Sequence[Section]") -> None:
@@ -61,16 +87,20 @@ def finding_line(finding: "Finding") -> str:
 
 
 def print_queue(rows: "Sequence[Row]") -> None:
+    """A terminal gets only the beginning of each note."""
+    room = _room()
     columns = ("ID", "Status", "Last cum", "Exchange", "Action", "Ratio", "Note")
     cells = [
         (
             row["id"],
-            row["status"].replace("_", " "),
+            "waiting"
+            if row["status"] == "waiting_for_price" and room and room < ROOMY
+            else row["status"].replace("_", " "),
             row["last_cum_date"] or (row["day"] and f"~{row['day']}"),
             row["exchange"],
-            row["title"][:52],
+            row["title"],
             row["ratio"],
-            row["note"],
+            textwrap.shorten(row["note"] or "", min(room, ROOMY) - 14, placeholder="…") if room else row["note"],
         )
         for row in rows
     ]

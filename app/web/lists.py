@@ -1,7 +1,7 @@
-"""The pages about the whole desk: the queue, the calendar, and files that gave no event."""
+"""The calendar, the files that gave no event, new notices, and who the person is."""
 
 from calendar import Calendar
-from dataclasses import replace
+from collections import Counter
 from datetime import date, timedelta
 from typing import get_args
 from urllib.parse import quote
@@ -12,49 +12,18 @@ from ...model import ExdateError
 from ...model.event import Action
 from ..cells import parse_expiry
 from ..desk import queries, review
-from ..desk.cases import STATUSES
-from ..desk.columns import remembered_columns
-from ..desk.intake import add_upload, pending
-from ..desk.state import state_of
-from ..desk.store import Store
+from ..desk.aside import aside_files, dismiss_files, restore_files
+from ..desk.intake import add_upload
 from .guard import SESSION_COOKIE, matches, session_of
 from .sources import source_of
-from .visit import USER_COOKIE, Visit
+from .visit import USER_COOKIE, Visit, counted
 
 PAGE = 50
 PER_DAY = 5
 
 
-def _page_number(visit: Visit) -> int:
-    return max(visit.number("page"), 1) if visit.text("page") else 1
-
-
-def _approved_early(store: Store, action: int, status: str) -> bool:
-    return status == "waiting_for_price" and state_of(store, action).decision is not None
-
-
-def queue(visit: Visit) -> Response:
-    wanted, number = visit.filter(), _page_number(visit)
-    counts = queries.counts(visit.store, replace(wanted, status=None))
-    rows = queries.queue(visit.store, wanted, limit=PAGE, offset=(number - 1) * PAGE)
-    return visit.page(
-        "queue.html",
-        rows=rows,
-        approved_early={row["id"] for row in rows if _approved_early(visit.store, row["id"], row["status"])},
-        columns=remembered_columns(visit.store),
-        wanted=wanted,
-        counts={status: counts.get(status, 0) for status in STATUSES},
-        page=number,
-        more=number * PAGE < (counts.get(wanted.status, 0) if wanted.status else sum(counts.values())),
-        filtered=wanted != queries.Filter(),
-        unread=len(pending(visit.store)),
-        failed=sum(file.status == "unreadable" for file in queries.set_aside(visit.store)),
-        today=date.today().isoformat(),
-    )
-
-
 def calendar(visit: Visit) -> Response:
-    today = date.today()
+    today = visit.today
     first = (
         date.fromisoformat(f"{parse_expiry(visit.text('month'))[:7]}-01")
         if visit.text("month")
@@ -76,15 +45,32 @@ def calendar(visit: Visit) -> Response:
         today=today,
         before=f"{first - timedelta(1):%Y-%m}",
         after=f"{first + timedelta(31):%Y-%m}",
-        coming=queries.queue(visit.store, queries.Filter(since=today), limit=10),
+        coming=queries.queue(visit.store, queries.Filter(since=today), limit=10, today=today),
     )
 
 
 def files(visit: Visit) -> Response:
-    rows, number = queries.set_aside(visit.store), _page_number(visit)
+    every, number, dismissed = aside_files(visit.store), visit.page_number(), bool(visit.text("dismissed"))
+    rows = [file for file in every if bool(file.by) == dismissed]
+    number = min(number, max(-(-len(rows) // PAGE), 1))  # Dismissing may have emptied the last page.
     return visit.page(
-        "files.html", rows=rows[(number - 1) * PAGE : number * PAGE], page=number, more=number * PAGE < len(rows)
+        "files.html",
+        rows=rows[(number - 1) * PAGE : number * PAGE],
+        page=number,
+        more=number * PAGE < len(rows),
+        dismissed=dismissed,
+        counts=Counter(bool(file.by) for file in every),
     )
+
+
+def dismiss(visit: Visit) -> Response:
+    done = dismiss_files(visit.store, visit.chosen("file"), visit.user, visit.text("why"))
+    return visit.done(visit.back("/files"), f"{counted(len(done), 'file')} dismissed.")
+
+
+def restore(visit: Visit) -> Response:
+    done = restore_files(visit.store, visit.chosen("file"), visit.user, visit.text("why"))
+    return visit.done(visit.back("/files"), f"{counted(len(done), 'file')} brought back.")
 
 
 def upload(visit: Visit) -> Response:

@@ -12,13 +12,14 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
 from ..pool import Workers
-from . import action, downloads, lists, settling, tables
+from . import action, downloads, learned, lists, queue, settling, tables
 from .guard import Guard
 from .visit import Site, endpoint, failure
 
 GET = {
-    "/": lists.queue,
-    "/queue": lists.queue,
+    "/": queue.show,
+    "/queue": queue.show,
+    "/learned": learned.show,
     "/calendar": lists.calendar,
     "/files": lists.files,
     "/enter": lists.entry_form,
@@ -34,6 +35,10 @@ GET = {
 }
 POST = {
     "/upload": lists.upload,
+    "/approve": queue.approve,
+    "/files/dismiss": lists.dismiss,
+    "/files/restore": lists.restore,
+    "/learned/undo": learned.undo,
     "/prices": tables.upload_prices,
     "/columns": tables.map_column,
     "/enter": lists.enter,

@@ -1,7 +1,8 @@
-"""Uploads of prices and series, and the question about a column that is not understood."""
+"""Uploads of prices, series and books, and the question about a column that is not understood."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
 from typing import TypeVar
 
@@ -19,6 +20,22 @@ Reader = Callable[[tuple[str, bytes], Callable[[str], object], Mapping[str, str]
 FLAG_ADVICE = "give --column"
 
 
+@contextmanager
+def asking(fields: Iterable[str]) -> Iterator[None]:
+    """Make a question of a refusal that naming a column would lift."""
+    try:
+        yield
+    except ExdateError as error:
+        reason, advice, _ = str(error).rpartition(FLAG_ADVICE)
+        title = error.title if isinstance(error, UnknownColumnError) else None
+        if title is None and not advice:
+            raise ExdateError(f"Nothing was taken. {error}") from error
+        reason = reason.removesuffix("; if it has another title, ").removesuffix("(if these are open positions, ")
+        message = f"Nothing was taken. {reason.rstrip(':; ') or error}."
+        choices = [field for field in COLUMN_FIELDS if field in fields]
+        raise QuestionError(message, "column", title=title, choices=choices) from error
+
+
 def _read(visit: Visit, reader: Reader[Row], fields: Iterable[str], notes: list[str]) -> list[tuple[str, list[Row]]]:
     """Every file is read before any is taken, so one that fails leaves the desk as it was."""
     mapping, names, tables = remembered_columns(visit.store), dict[bytes, str](), []
@@ -27,16 +44,8 @@ def _read(visit: Visit, reader: Reader[Row], fields: Iterable[str], notes: list[
             notes.append(f"{name} is a copy of {names[data]}, and counts once")
             continue
         names[data] = name
-        try:
+        with asking(fields):
             tables.append((name, reader((name, data), notes.append, mapping)))
-        except ExdateError as error:
-            reason, advice, _ = str(error).rpartition(FLAG_ADVICE)
-            title = error.title if isinstance(error, UnknownColumnError) else None
-            if title is None and not advice:
-                raise ExdateError(f"Nothing was taken. {error}") from error
-            reason = reason.removesuffix("; if it has another title, ").rstrip(":; ") or str(error)
-            choices = [field for field in COLUMN_FIELDS if field in fields]
-            raise QuestionError(f"Nothing was taken. {reason}.", "column", title=title, choices=choices) from error
     return tables
 
 
@@ -74,7 +83,7 @@ def upload_prices(visit: Visit) -> Response:
             notes.append(f"{len(closes)} prices read from {name}.")
             notes += uploads.add_prices(visit.store, closes, name, visit.user)
             notes += uploads.unused_prices(visit.store, closes, name)
-    return visit.done("/", notes=notes + read_notes)
+    return visit.done(visit.back("/"), notes=notes + read_notes)
 
 
 def map_column(visit: Visit) -> Response:
@@ -83,6 +92,6 @@ def map_column(visit: Visit) -> Response:
         raise ExdateError("Give the column's title, and choose what it holds.")
     remember_columns(visit.store, {title: field}, visit.user)
     if not field:
-        return visit.done("/", f"The column “{title}” is forgotten.")
+        return visit.done(visit.back("/"), f"The column “{title}” is forgotten.")
     meaning = "is passed over" if field == "ignore" else f"is read as {field.replace('_', ' ')}"
-    return visit.done("/", notes=[f"From now on the column “{title}” {meaning}. Upload the file again."])
+    return visit.done(visit.back("/"), notes=[f"From now on the column “{title}” {meaning}. Upload the file again."])

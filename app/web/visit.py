@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl, quote, unquote, urlencode
+from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.concurrency import run_in_threadpool
@@ -27,6 +27,7 @@ from .guard import matches
 USER_COOKIE = "exdate_user"
 FILTER_COOKIE = "exdate_filter"
 FILTER_NAMES = ("q", "status", "exchange", "from", "to", "sort")
+LISTS = ("/", "/queue", "/files", "/learned")
 pages = Environment(
     loader=FileSystemLoader([Path(__file__).parent / "templates", TEMPLATES]),
     autoescape=True,
@@ -35,7 +36,13 @@ pages = Environment(
     lstrip_blocks=True,
     finalize=lambda value: "" if value is None else value,
 )
-pages.filters["spoken"] = spoken
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+pages.filters.update(spoken=spoken, counted=counted)
 
 
 class QuestionError(ExdateError):
@@ -84,6 +91,12 @@ class Visit:
     def texts(self, name: str) -> list[str]:
         return [value.strip() for value in self.form.getlist(name) if isinstance(value, str)]
 
+    def chosen(self, name: str) -> list[str]:
+        """The row whose own button was pressed, or else those that are ticked."""
+        if not (rows := self.texts("only") or self.texts(name)):
+            raise ExdateError(f"Tick at least one {name} first.")
+        return list(dict.fromkeys(rows))
+
     def day(self, name: str) -> date | None:
         return parse_date(self.text(name)) if self.text(name) else None
 
@@ -100,6 +113,17 @@ class Visit:
         with suppress(ExdateError):
             return _filter_of(dict(parse_qsl(self.request.cookies.get(FILTER_COOKIE, ""))))
         return Filter()
+
+    def page_number(self) -> int:
+        return max(self.number("page"), 1) if self.text("page") else 1
+
+    def back(self, otherwise: str) -> str:
+        """The list that the form was sent from, with its query."""
+        with suppress(ValueError):
+            sender = urlsplit(self.request.headers.get("referer", ""))
+            if sender.path in LISTS:
+                return f"{sender.path}?{sender.query}".rstrip("?")
+        return otherwise
 
     def uploads(self) -> list[tuple[str, bytes]]:
         """The name is only ever shown: files are stored by their hash."""
@@ -156,6 +180,9 @@ def _page(site: Site, request: Request, template: str, status: int, values: dict
         "path": request.scope["path"],
         "link": link,
         "watched": site.watched,
+        "on_day": f"?{urlencode({'as_of': day})}"
+        if (day := request.query_params.get("as_of")) and status == 200
+        else "",
     }
     return HTMLResponse(pages.get_template(template).render(shared | values), status)
 
