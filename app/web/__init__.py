@@ -5,6 +5,7 @@ import threading
 import webbrowser
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 import uvicorn
@@ -29,6 +30,7 @@ def serve(
     tell: Callable[[str], object],
     *,
     browser: bool,
+    as_of: date | None = None,
 ) -> None:
     if not is_loopback(host) and len(token or "") < TOKEN_LENGTH:
         raise ExdateError(
@@ -51,7 +53,7 @@ def serve(
         threading.Thread(target=watch, args=(desk, source, readers, stop, interval, tell), daemon=True).start()
         if browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        site = create_site(desk, readers, painters, token=token, watched=folder)
+        site = create_site(desk, readers, painters, token=token, watched=folder, as_of=as_of)
         with suppress(KeyboardInterrupt):
             uvicorn.Server(uvicorn.Config(site, log_level="warning", proxy_headers=False)).run(sockets=[listener])
         stop.set()
