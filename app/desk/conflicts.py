@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ...model import Event, Finding
 from .fields import differences, flatten, text_of
+from .findings import between
 from .notices import StoredNotice, surely_before
 from .relations import RESULT_DAYS
 
@@ -53,7 +54,7 @@ def _in_no_order(other: StoredNotice, notice: StoredNotice) -> Iterator[Finding]
             and not path.endswith(("name", "adjusted"))
         ):
             message = f"{other.name} gives {old} and {notice.name} gives {new}, and neither is surely the later."
-            yield Finding(code="conflict", field=path, message=message).offering(old, new)
+            yield between(Finding(code="conflict", field=path, message=message), other.stated, notice.stated)
 
 
 def _replaced_terms(notice: StoredNotice, before: Event, after: Event) -> Iterator[Finding]:

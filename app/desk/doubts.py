@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from ...model import Event, Finding
 from .fields import flatten
-from .findings import finding_id, sentence_of
+from .findings import between, finding_id, sentence_of
 from .patterns import patterns_of
 from .relations import Neighbour, disagreements
 from .state import State
@@ -28,7 +28,7 @@ def unanswered(doubts: Iterable[tuple[int, Finding]], event: Event, corrected: I
     return {
         doubt: notice
         for notice, doubt in doubts
-        if doubt.field not in answered
+        if PAIRED.get(doubt.field or "", doubt.field) not in answered
         and not (doubt.code == "missing_term" and any(path.startswith(doubt.field or "?") for path in known))
     }
 
@@ -47,7 +47,7 @@ def neighbour_findings(event: Event, related: list[Neighbour]) -> Iterator[Findi
         else:
             for field, ours, theirs in disagreements(event, other.event):
                 message = f"This notice gives {ours}; the other exchange's (action {other.id}) gives {theirs}."
-                yield Finding(code="exchanges_disagree", field=field, message=message).offering(ours, theirs)
+                yield between(Finding(code="exchanges_disagree", field=field, message=message), event, other.event)
 
 
 def distinct(findings: Iterable[Finding]) -> list[Finding]:

@@ -13,7 +13,9 @@ if TYPE_CHECKING:
 NEVER_DISMISSED = ("impossible_input", "possible_link")
 CONTRADICTIONS = ("figure_mismatch", "formula_mismatch", "isin_check_digit", "ratio_mismatch", "series_problem")
 """Arithmetic speaks against the value, so keeping it takes a reason and not a click."""
-TOGETHER = {"terms.new_shares": ("terms.old_shares", "terms.new_shares")}
+SHARES = ("terms.old_shares", "terms.new_shares")
+TOGETHER = dict.fromkeys(SHARES, SHARES)
+"""Half of one share ratio with half of another would be a third."""
 MOST_CHOICES = 5
 
 
@@ -34,6 +36,13 @@ def finding_id(finding: Finding) -> str:
     words = sentence_of(finding) or f"{finding.message} {finding.evidence.text if finding.evidence else ''}"
     text = "".join(f"{finding.code}|{finding.field}|{words}".split())
     return "f" + hashlib.sha256(text.encode(errors="replace")).hexdigest()[:9]
+
+
+def between(finding: Finding, *events: Event) -> Finding:
+    """With each event's value of its field as a reading."""
+    paths = TOGETHER.get(finding.field or "", (finding.field or "",))
+    readings = (tuple((path, text_of(flatten(event).get(path)) or "") for path in paths) for event in events)
+    return finding.model_copy(update={"readings": tuple(one for one in readings if all(text for _, text in one))})
 
 
 def can_dismiss(finding: Finding) -> bool:
@@ -86,7 +95,7 @@ def _is_removable(field: str) -> bool:
 def _label(values: dict[str, str], kept: dict[str, str]) -> str:
     if not any(values.values()):
         return "Remove it"
-    if "terms.old_shares" in values:
+    if values.keys() == set(SHARES):
         text = f"{values['terms.new_shares']} new for {values['terms.old_shares']} old"
     else:
         text = " ".join(values.values()).replace("_", " ")

@@ -121,3 +121,13 @@ def test_the_commands_dismiss_list_and_undo(store, take):
     assert [(row["sentence"], row["why"]) for row in json_lines("learned", *desk)] == [(ODD, "background")]
     assert exdate("learned", "--undo", 1, *desk).returncode == 0
     assert json_lines("learned", *desk) == []
+
+
+def test_share_ratios_of_two_notices_are_chosen_whole(store, take):
+    bonus = BRENNHOLT.replace("Special Dividend", "Bonus Issue").partition("Having sold")[0]
+    text = bonus + "Shareholders receive {} new shares for every {} shares held. The R-factor method applies."
+    take(text.format(2, 7), "one.txt")
+    case = load_case(store, take(text.format(3, 11), "two.txt"))
+    offered = answers(case, case.report.findings[0])
+    assert {tuple(one.values.values()) for one in offered} == {("7", "2"), ("11", "3")}
+    assert settling.answer(store, case.report.id, "1", 2, "ana").report.findings == ()
