@@ -7,7 +7,7 @@ from pathlib import Path
 from ...adjust import with_last_cum_day
 from ...adjust.timing import is_past, window
 from ...model import Close, Event, ExdateError, Finding, Inputs
-from ..desk.cases import live_id, load_case
+from ..desk.cases import Case, live_id, load_case
 from ..desk.pricing import priced, wanted_closes
 from ..desk.relations import keys_of
 from ..desk.store import Store
@@ -18,7 +18,9 @@ LONGEST_WAIT = timedelta(550)
 """An announcement without a date of effect is over once its own date is this long ago."""
 LONGEST_DELAY = timedelta(120)
 """A past action whose date is in doubt may still be to come for this long."""
-DATE_FIELDS = ("effective_date", "last_cum_date")
+DATE_FIELDS = ("effective_date", "last_cum_date", "last_trading_date", "settlement_date")
+ON_TIMING = "may change a date"
+"""An unread sentence has no field: only its message says what it seems to be about."""
 
 
 @dataclass
@@ -49,19 +51,23 @@ class Choice:
         rows = store.all("SELECT id, status, event FROM actions WHERE merged_into IS NULL AND event NOT NULL")
         events = {row["id"]: Event.model_validate_json(row["event"]) for row in rows}
         statuses = {row["id"]: row["status"] for row in rows}
-        coming = named or [action for action in events if self._may_come(events[action], statuses[action])]
+        day = self.actions.as_of or date.min
+        coming = named or [action for action in events if may_come(events[action], statuses[action], day)]
         skipped = self._skipped(events, named)
         for action in (*coming, *skipped, *self._explaining(events, coming)):
-            name = f"action {action} ({events[action].title})"
+            name = name_of(action, events[action])
             if statuses[action] == "rejected":
                 self.notes += [f"{name} is rejected, and is left out"] * (action in coming)
                 self.actions.rejected.append(events[action])
                 continue
-            case = load_case(store, action)
-            status = "approved" if case.report.approval else statuses[action]
-            self._add(name, case.report.event, case.inputs, status, case.report.findings, named=action in named)
+            self.add_case(name, load_case(store, action), named=action in named)
             if action in skipped:
                 self.actions.stops[name] = "it comes first, and the file does not bear it yet: name it too"
+
+    def add_case(self, name: str, case: Case, *, named: bool) -> None:
+        report = case.report
+        status = "approved" if report.approval else report.status
+        self._add(name, report.event, case.inputs, status, report.findings, named=named)
 
     def _skipped(self, events: dict[int, Event], named: list[int]) -> list[int]:
         """The actions on the same shares that fall between the file's day and a named one."""
@@ -77,12 +83,6 @@ class Choice:
                 for later, end in ends
             )
         ]
-
-    def _may_come(self, event: Event, status: str) -> bool:
-        as_of, days, dated = self.actions.as_of or date.min, window(event), event.issue_date or event.page_date
-        if days is None:
-            return dated is None or as_of - dated <= LONGEST_WAIT
-        return not is_past(event, as_of) or (status == "needs_review" and as_of - days.last <= LONGEST_DELAY)
 
     def _explaining(self, events: dict[int, Event], coming: list[int]) -> list[int]:
         """Past actions on the same shares show which codes are baskets, or another exchange's."""
@@ -112,7 +112,7 @@ class Choice:
         if status == "needs_review" and findings:
             self.doubts[name] = findings[0].message
         if as_of and is_past(event, as_of):
-            if status == "needs_review" and any(map(_is_on_date, findings)):
+            if status == "needs_review" and any(map(is_on_date, findings)):
                 actions.stops[name] = "its date is in doubt, so it may still be to come"
         elif conflicts:
             actions.stops[name] = conflicts[0].message.rstrip(".")
@@ -128,8 +128,22 @@ class Choice:
         return [close for key, close in self._closes.items() if key not in wanted]
 
 
-def _is_on_date(finding: Finding) -> bool:
-    return finding.field in DATE_FIELDS or finding.code == "postponed" or "may change a date" in finding.message
+def name_of(action: int, event: Event) -> str:
+    return f"action {action} ({event.title})"
+
+
+def may_come(event: Event, status: str, as_of: date) -> bool:
+    """Whether a file of that day may not bear the action yet."""
+    days, dated = window(event), event.issue_date or event.page_date
+    if days is None:
+        return dated is None or as_of - dated <= LONGEST_WAIT
+    return not is_past(event, as_of) or (status == "needs_review" and as_of - days.last <= LONGEST_DELAY)
+
+
+def is_on_date(finding: Finding) -> bool:
+    if finding.field in DATE_FIELDS or finding.code == "postponed":
+        return True
+    return finding.code == "unread_sentence" and ON_TIMING in finding.message
 
 
 def _adjusts(event: Event) -> bool:

@@ -95,6 +95,12 @@ class Actions:
     """They still show whose product a code is."""
 
 
+def require_positions(table: Table) -> None:
+    table.require("quantity")
+    if not {"product", "isin"} & table.columns.keys():
+        table.require("product")
+
+
 class _Book:
     def __init__(self, table: Table, actions: Actions, *, as_text: bool) -> None:
         self.table, self.reviews = table, actions.reviews
@@ -104,9 +110,7 @@ class _Book:
         self.touching: set[str] = set()
         self.several: Callable[[Any], Any] = csv_line if as_text else tuple
         self.one: Callable[[Any], Any] = csv_cell if as_text else lambda value: (value,)
-        self.table.require("quantity")
-        if not {"product", "isin"} & self.table.columns.keys():
-            self.table.require("product")
+        require_positions(table)
         self.summary = BookSummary()
         self.currencies = {name: plan.market.currency for name, plan in timeline.plans}
 
@@ -231,16 +235,6 @@ class _Book:
         values = (*given, "unmatched", *(None,) * (1 + len(RESULTS)), note)
         return _Series(self._parts(values, _NEW_PRICE), ("unmatched", (name or "no product",)), price)
 
-    def doubted_closes(self) -> dict[str, str]:
-        """The closes that the book's own strikes and futures prices speak against. An approval has settled that."""
-        witnesses = self.timeline.witnesses
-        return {
-            name: finding.message.rstrip(".")
-            for name, plan in self.timeline.plans
-            if name in witnesses and self.reviews.get(name) != "approved"
-            for finding in close_findings(plan.event, plan.inputs, witnesses[name])
-        }
-
     def write(self, stream: IO[bytes], form: str) -> None:
         if form == "csv":
             self._write_csv(stream)
@@ -263,12 +257,23 @@ class _Book:
             stream.write(f"{number},{accounts[account]},{quantity},{cells},{amounts},{series.review}\r\n".encode())
 
 
+def doubted_closes(timeline: Timeline, reviews: dict[str, str]) -> dict[str, str]:
+    """The closes that the book's own strikes and futures prices speak against. An approval has settled that."""
+    witnesses = timeline.witnesses
+    return {
+        name: finding.message.rstrip(".")
+        for name, plan in timeline.plans
+        if name in witnesses and reviews.get(name) != "approved"
+        for finding in close_findings(plan.event, plan.inputs, witnesses[name])
+    }
+
+
 def _as_given(text: str) -> str | None:
     return trimmed(text) or None
 
 
 @contextmanager
-def _no_collections() -> Iterator[None]:
+def no_collections() -> Iterator[None]:
     """The loop makes no cycles, and each collection would walk all the series in hand."""
     enabled = gc.isenabled()
     gc.disable()
@@ -295,9 +300,9 @@ def adjust_book(
         book.write(stream, form)
         return book
 
-    with localcontext(EXACT), _no_collections():
+    with localcontext(EXACT), no_collections():
         book = written(actions)
-        if doubted := book.doubted_closes():
+        if doubted := doubted_closes(book.timeline, actions.reviews):
             stream.seek(0)
             stream.truncate()
             book = written(replace(actions, stops=actions.stops | doubted))

@@ -9,6 +9,7 @@ from typing import IO
 
 from ...model import Event, ExdateError
 from ...render import seev, sheets
+from ..book.drawing import with_positions
 from .cases import Case, load_case
 from .queries import FAMILY
 from .store import Store
@@ -52,7 +53,8 @@ def export(store: Store, what: str, form: str, actions: list[int], stream: IO[by
         sheets.write_rows(stream, form, sheets.EVENT_COLUMNS, map(sheets.event_row, reports))
     else:
         fields = sheets.POSITION_FIELDS if what == "positions" else sheets.SERIES_FIELDS
-        rows = (row for report in reports for row in sheets.series_rows(report, positions=what == "positions"))
+        drawn = (with_positions(store, load_case(store, action)) for action in actions)
+        rows = (row for report in drawn for row in sheets.series_rows(report, positions=what == "positions"))
         sheets.write_rows(stream, form, (*sheets.ACTION_COLUMNS, *fields), rows)
 
 

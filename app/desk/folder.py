@@ -12,10 +12,8 @@ from typing import Any
 from ...ingest import limits
 from ...model import ExdateError
 from ..pool import Workers, file_bytes, printable
-from .intake import Progress, read_pending, register, retire_fragment
-from .reports import write_reports
+from .intake import Progress, register, retire_fragment
 from .store import DATABASE, Store
-from .upkeep import clear_drafts
 
 UNFINISHED = re.compile(
     r"^(\.|~\$)|\.(part|partial|crdownload|download|tmp|filepart)$|^(thumbs\.db|desktop\.ini)$", re.I
@@ -24,7 +22,7 @@ BATCH = 100
 Signature = tuple[int, int]
 
 
-def _signature(status: os.stat_result) -> Signature:
+def signature_of(status: os.stat_result) -> Signature:
     return status.st_size, status.st_mtime_ns
 
 
@@ -59,16 +57,20 @@ class Folder:
                 if entry.is_dir(follow_symlinks=False):
                     yield from self._walk(entry.path, errors)
                 elif entry.is_file():
-                    yield entry.path, _signature(entry.stat())
+                    yield entry.path, signature_of(entry.stat())
             except OSError as error:
                 errors[entry.path] = f"The file cannot be opened: {error.strerror}."
+
+    def listing(self) -> tuple[dict[str, Signature], dict[str, str]]:
+        """The files, and what cannot be opened with the reason, by path."""
+        errors: dict[str, str] = {}
+        return dict(self._walk(str(self.path), errors)), errors
 
     def scan(self, store: Store, progress: Progress) -> int:
         """Keep a copy of each settled new file, and return how many files are still changing."""
         rows = store.all("SELECT * FROM files WHERE substr(path, 1, ?) = ?", len(self.prefix), self.prefix)
         known = {row["path"]: row for row in rows}
-        errors: dict[str, str] = {}
-        present = dict(self._walk(str(self.path), errors))
+        present, errors = self.listing()
         changed = {
             path: signature
             for path, signature in present.items()
@@ -102,7 +104,7 @@ class Folder:
             return None
         try:
             data = file_bytes(Path(path))
-            if _signature(Path(path).stat()) != signature or len(data) != signature[0]:
+            if signature_of(Path(path).stat()) != signature or len(data) != signature[0]:
                 return None
         except OSError as error:
             errors[path] = f"The file cannot be opened: {error.strerror}."
@@ -134,38 +136,8 @@ class Folder:
 def watch(
     desk: Path, folder: Folder | None, workers: Workers, stop: Event, interval: float, tell: Callable[[str], object]
 ) -> None:
-    """Run until `stop` is set. A fault such as a full disk is told once, and the next round tries again."""
-    told: list[str] = []
-    seen = None
-    while not stop.is_set():
-        try:
-            with Store(desk, create=True) as store:
-                if seen is None:
-                    seen = store.column("SELECT coalesce(max(id), 0) FROM notices")[0]
-                    clear_drafts(store)
-                if folder:
-                    folder.scan(store, lambda *_: None)
-                read_pending(store, workers, lambda *_: None)
-                blocked = write_reports(store)
-                seen = _tell_arrivals(store, seen, tell)
-                faults = blocked + store.column("SELECT path || ': ' || error FROM files WHERE error NOT NULL")
-        except ExdateError as error:
-            faults = [str(error)]
-        for message in faults:
-            if message not in told:
-                tell(message)
-        told = faults
-        stop.wait(interval)
+    """The watcher's loop, for a folder of notices alone."""
+    from .. import watching  # It stands on this module.
 
-
-def _tell_arrivals(store: Store, seen: int, tell: Callable[[str], object]) -> int:
-    """Tell what became of each notice after number `seen`, and return the last number."""
-    rows = store.all(
-        "SELECT notices.id, name, action, actions.status, reason FROM notices JOIN originals USING (sha256) "
-        "LEFT JOIN actions ON actions.id = action WHERE notices.id > ? ORDER BY notices.id",
-        seen,
-    )
-    for row in rows:
-        outcome = f"action {row['action']}, {row['status'].replace('_', ' ')}" if row["action"] else row["reason"]
-        tell(f"{row['name']}: {outcome}")
-    return rows[-1]["id"] if rows else seen
+    chores = [watching.NoticeFolder(folder)] if folder else []
+    watching.watch(desk, [*chores, watching.Reading(workers)], stop, interval, tell)

@@ -2,6 +2,7 @@
 
 import shutil
 import time
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from ...model import Document, ExdateError, Extraction
+from ..book.standing import hash_of
 from .cases import load_case
 from .files import DRAFTS, refusal
 from .reports import approved_files, is_as_approved
@@ -52,6 +54,13 @@ def _unreadable_rows(store: Store) -> Iterator[str]:
             load_case(store, action, with_series=False)
         except ValueError:
             yield f"action {action} cannot be read"
+    for table in ("book_chunks", "book_sums"):
+        for rowid, day in store.all(f"SELECT {table}.rowid, as_of FROM {table} JOIN books ON books.id = book"):
+            try:
+                zlib.decompress(store.column(f"SELECT data FROM {table} WHERE rowid = ?", rowid)[0])
+            except zlib.error:
+                yield f"the book of {day} cannot be read"
+                break
 
 
 def damaged_originals(store: Store) -> dict[str, str]:
@@ -63,6 +72,16 @@ def damaged_originals(store: Store) -> dict[str, str]:
         for sha256, name in store.all("SELECT sha256, name FROM originals ORDER BY rowid")
         if not store.has_original(sha256)
     }
+
+
+def damaged_books(store: Store) -> list[str]:
+    return [
+        f"{store.original(sha256)}: the positions file {name} of {day} "
+        f"{'differs from what was read' if store.original(sha256).exists() else 'is missing'}. "
+        f"Restore it by `exdate positions FILE --as-of {day}`, or from a backup"
+        for sha256, name, day in store.all("SELECT sha256, name, as_of FROM books GROUP BY sha256 ORDER BY id")
+        if hash_of(store.original(sha256)) != sha256
+    ]
 
 
 def damaged_reports(store: Store) -> list[str]:
@@ -80,6 +99,7 @@ def damage(store: Store, *, with_reports: bool = True) -> list[str]:
     try:
         return database_damage(store) or [
             *damaged_originals(store).values(),
+            *damaged_books(store),
             *(damaged_reports(store) if with_reports else ()),
         ]
     except ValidationError:

@@ -40,8 +40,9 @@ class Table:
         mapping: Mapping[str, str] | None = None,
         *,
         as_of: date | None = None,
+        name: str | None = None,
     ) -> None:
-        self.name = str(source) if isinstance(source, Path) else source[0]
+        self.name = name or (str(source) if isinstance(source, Path) else source[0])
         self._titles, self._notes = Titles(titles, mapping), Notes()
         self._layouts: dict[tuple[str | None, int], Layout] = {}
         self._samples: dict[int, list[list[str]]] = {}

@@ -1,0 +1,94 @@
+"""Check every row of a positions file, and sort the rows by product into a scratch file, in bounded memory."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from operator import itemgetter
+from typing import IO, Any
+
+from ...model import ExdateError, Series
+from ..tables import Table
+from .chunks import Packed, packed, series_of, shared_cells, summed, unpacked
+from .streaming import OWN, require_positions
+
+PART_ROWS = 100_000
+CACHED_SERIES = 50_000
+Group = tuple[str | None, str | None]
+"""Product and ISIN."""
+Place = tuple[int, int]
+"""Start and length in the scratch file."""
+
+
+class Spool:
+    def __init__(self, table: Table, scratch: IO[bytes]) -> None:
+        require_positions(table)
+        self._table, self._scratch = table, scratch
+        self._chunks: dict[Group, list[tuple[int, Place]]] = defaultdict(list)
+        self._sums: list[tuple[Group, str, Place]] = []
+        self.positions = self.others = 0
+        self.instruments: dict[tuple[Any, ...], Series] = {}
+        """A row for each product, as far as its rows describe it differently."""
+        self._read()
+        self._add_up()
+
+    def _read(self) -> None:
+        waiting: dict[Group, list[Packed]] = defaultdict(list)
+        for group, row in self._rows():
+            waiting[group].append(row)
+            if row[0] % PART_ROWS == PART_ROWS - 1:
+                self._flush(waiting)
+        self._flush(waiting)
+
+    def _rows(self) -> Iterator[tuple[Group, Packed]]:
+        table, columns = self._table, self._table.columns
+        key_of = itemgetter(*(index for name, index in columns.items() if name not in OWN))
+        quantity_at, account_at, price_at = (columns.get(name, -1) for name in OWN)
+        known: dict[Any, tuple[Group, tuple[str, str | None, str | None, str]]] = {}
+        for number, cells in table.rows():
+            if (series := known.get(key := key_of(cells))) is None:
+                if not table.is_derivative(cells):
+                    self.others += 1
+                    continue
+                if len(known) >= CACHED_SERIES:
+                    known.clear()
+                series = known[key] = self._series(number, cells)
+            if (quantity := table.value(number, "quantity", cells[quantity_at])) is None:
+                raise ExdateError(f"{table.where(number)}, quantity: is empty")
+            account = table.value(number, "account", cells[account_at]) if account_at >= 0 else None
+            price = table.value(number, "settlement_price", cells[price_at]) if price_at >= 0 else None
+            if not -9 < quantity.adjusted() < 9 or (price is not None and (price < 0 or not -9 < price.adjusted() < 9)):
+                table.record(number, cells, Series)  # It names the fault, if this is one.
+            price = None if price is None else str(price)
+            yield series[0], (self.positions, *series[1], price, account, str(quantity))
+            self.positions += 1
+
+    def _series(self, number: int, cells: list[str]) -> tuple[Group, tuple[str, str | None, str | None, str]]:
+        row: Series = self._table.record(number, cells, Series, without=OWN)
+        if not (row.product or row.isin):
+            raise ExdateError(f"{self._table.where(number)}: has neither product nor ISIN, so no action could find it")
+        self.instruments.setdefault((row.product, row.isin, row.exchange, row.kind, row.currency, row.decimals), row)
+        return (row.product, row.isin), shared_cells(row)
+
+    def _flush(self, waiting: dict[Group, list[Packed]]) -> None:
+        for group, rows in waiting.items():
+            self._chunks[group].append((rows[0][0] // PART_ROWS, self._write(rows)))
+        waiting.clear()
+
+    def _add_up(self) -> None:
+        for group, chunks in self._chunks.items():
+            if sums := summed(row for _, place in chunks for row in unpacked(self._at(place))):
+                exchanges = sorted({series_of(sample).exchange for sample, *_ in sums}, key=str)
+                self._sums.append((group, json.dumps(exchanges), self._write(sums)))
+
+    def _write(self, value: object) -> Place:
+        return self._scratch.seek(0, 2), self._scratch.write(packed(value))
+
+    def _at(self, place: Place) -> bytes:
+        self._scratch.seek(place[0])
+        return self._scratch.read(place[1])
+
+    def chunks(self) -> Iterator[tuple[str | None, str | None, int, bytes]]:
+        return ((*group, part, self._at(place)) for group, chunks in self._chunks.items() for part, place in chunks)
+
+    def sums(self) -> Iterator[tuple[str | None, str | None, str, bytes]]:
+        return ((*group, exchanges, self._at(place)) for group, exchanges, place in self._sums)

@@ -1,0 +1,61 @@
+"""Serve the review page, and do the watcher's chores beside it."""
+
+import socket
+import threading
+import webbrowser
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import date
+from pathlib import Path
+
+import uvicorn
+
+from ...model import ExdateError
+from ..desk.store import Store
+from ..pool import Workers
+from ..watching import Chore, Reading, watch
+from .guard import is_loopback
+from .site import create_site
+
+TOKEN_LENGTH = 16
+
+
+def serve(
+    desk: Path,
+    folder: Path | None,
+    chores: Sequence[Chore],
+    host: str,
+    port: int,
+    token: str | None,
+    interval: float,
+    tell: Callable[[str], object],
+    *,
+    browser: bool,
+    as_of: date | None = None,
+) -> None:
+    if not is_loopback(host) and len(token or "") < TOKEN_LENGTH:
+        raise ExdateError(
+            f"other machines can reach {host}, so it needs --token or EXDATE_TOKEN, "
+            f"of at least {TOKEN_LENGTH} characters"
+        )
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        raise ExdateError(
+            f"cannot listen on {host}, port {port}: {error.strerror}. Choose another with --port"
+        ) from error
+    stop = threading.Event()
+    with listener, Store(desk, create=True), Workers(1) as readers, Workers(1) as painters:
+        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
+        tell(
+            f"The review page is at {address}" + (f" and {folder} is watched." if folder else "") + " Stop with Ctrl+C."
+        )
+        threading.Thread(
+            target=watch, args=(desk, [*chores, Reading(readers)], stop, interval, tell), daemon=True
+        ).start()
+        if browser:
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        site = create_site(desk, readers, painters, token=token, watched=folder, as_of=as_of)
+        with suppress(KeyboardInterrupt):
+            uvicorn.Server(uvicorn.Config(site, log_level="warning", proxy_headers=False)).run(sockets=[listener])
+        stop.set()
