@@ -16,7 +16,7 @@ from ..desk.aside import aside_files, dismiss_files, restore_files
 from ..desk.intake import add_upload
 from .guard import SESSION_COOKIE, matches, session_of
 from .sources import source_of
-from .visit import USER_COOKIE, Visit, counted
+from .visit import USER_COOKIE, YEARS, Visit, counted
 
 PAGE = 50
 PER_DAY = 5
@@ -29,8 +29,8 @@ def calendar(visit: Visit) -> Response:
         if visit.text("month")
         else today.replace(day=1)
     )
-    if not 1990 <= first.year <= 2100:
-        raise ExdateError("The calendar runs from 1990 to 2100.")
+    if first.year not in YEARS:
+        raise ExdateError(f"The calendar runs from {YEARS[0]} to {YEARS[-1]}.")
     weeks = Calendar().monthdatescalendar(first.year, first.month)
     days: dict[str, list[object]] = {}
     for row in queries.queue(visit.store, queries.Filter(since=weeks[0][0], until=weeks[-1][-1])):

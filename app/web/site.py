@@ -12,12 +12,12 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
 from ..pool import Workers
-from . import action, downloads, learned, lists, queue, settling, tables
+from . import action, checking, downloads, learned, lists, queue, settling, tables, today
 from .guard import Guard
 from .visit import Site, endpoint, failure
 
 GET = {
-    "/": queue.show,
+    "/": today.show,
     "/queue": queue.show,
     "/learned": learned.show,
     "/calendar": lists.calendar,
@@ -39,6 +39,9 @@ POST = {
     "/files/dismiss": lists.dismiss,
     "/files/restore": lists.restore,
     "/learned/undo": learned.undo,
+    "/positions": today.upload_book,
+    "/reconcile": checking.upload_check,
+    "/breaks/settle": checking.settle,
     "/prices": tables.upload_prices,
     "/columns": tables.map_column,
     "/enter": lists.enter,

@@ -28,6 +28,7 @@ USER_COOKIE = "exdate_user"
 FILTER_COOKIE = "exdate_filter"
 FILTER_NAMES = ("q", "status", "exchange", "from", "to", "sort")
 LISTS = ("/", "/queue", "/files", "/learned")
+YEARS = range(1990, 2101)
 pages = Environment(
     loader=FileSystemLoader([Path(__file__).parent / "templates", TEMPLATES]),
     autoescape=True,
@@ -103,7 +104,10 @@ class Visit:
     @property
     def today(self) -> date:
         asked = self.request.query_params.get("as_of", "").strip()
-        return parse_date(asked) if asked else self.site.as_of or date.today()
+        day = parse_date(asked) if asked else self.site.as_of or date.today()
+        if day.year not in YEARS:
+            raise ExdateError(f"The day must be in the years {YEARS[0]} to {YEARS[-1]}, and {day} is not.")
+        return day
 
     def filter(self) -> Filter:
         return _filter_of({name: self.text(name) for name in FILTER_NAMES})
