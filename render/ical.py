@@ -7,7 +7,7 @@ from typing import NamedTuple
 import icalendar
 
 from ..model import Event
-from .view import event_facts, terms_section
+from .terms import event_facts, terms_section
 
 
 class Entry(NamedTuple):

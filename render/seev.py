@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, SubElement, fromstring, indent, tostr
 from ..model import Event
 from .proceeds import Cash, Shares, cash_of, is_in_kind, names_another_company, shares_of
 from .sheets import NOT_XML
-from .view import event_facts, products_section, terms_section
+from .terms import event_facts, products_section, terms_section
 
 NOTIFICATION = "urn:iso:std:iso:20022:tech:xsd:seev.031.001.16"
 CANCELLATION = "urn:iso:std:iso:20022:tech:xsd:seev.039.001.13"

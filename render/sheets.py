@@ -12,7 +12,7 @@ from tempfile import gettempdir
 from typing import IO, Any
 
 from ..model import AdjustedSeries, Event, ExdateError, Report, Terms
-from .view import delivery
+from .sections import delivery
 
 FORMATS = ("csv", "xlsx", "json")
 XLSX_ROWS = 1_048_576

@@ -8,8 +8,10 @@ from pathlib import Path
 
 from ...model import Report
 from ...render.report import render_report
-from .cases import load_case
+from ...render.view import Edition
+from .cases import Case, load_case
 from .files import BlockedError, file_hash, refusal, write_file
+from .standard import standard_of
 from .store import NotFoundError, Store
 
 KEPT_FORMATS = ("html", "md")
@@ -27,16 +29,27 @@ def report_name(report: Report) -> str:
     return "-".join((f"{report.id:04}", *words))
 
 
-def approved_report(store: Store, number: int, form: str) -> bytes:
+def client_report(store: Store, case: Case, form: str, templates: Path | None = None) -> bytes:
+    edition = Edition(standard_of(case.report, case.inputs.rules))
+    return render_report(case.report, form, templates or templates_of(store), edition)
+
+
+def _approved_edition(store: Store, report: Report, *, internal: bool = False) -> Edition:
+    """An approval keeps only the overrides that its figures used; the standard contract may need others."""
+    overrides = load_case(store, report.id, with_series=False).inputs.rules
+    return Edition(standard_of(report, overrides), internal=internal)
+
+
+def approved_report(store: Store, number: int, form: str, *, internal: bool = False) -> bytes:
     """The report as it was approved: the kept file if it is whole, or else set again from the kept figures."""
     row = store.one("SELECT report, hashes FROM approvals WHERE id = ?", number)
     if row is None:
         raise NotFoundError(f"there is no approved report {number}")
     report = Report.model_validate_json(row["report"])
     path = _approved_path(store, number, report, form)
-    if is_as_approved(path, json.loads(row["hashes"]).get(form)):
+    if not internal and is_as_approved(path, json.loads(row["hashes"]).get(form)):
         return path.read_bytes()
-    return render_report(report, form, templates_of(store))
+    return render_report(report, form, templates_of(store), _approved_edition(store, report, internal=internal))
 
 
 def _approved_path(store: Store, number: int, report: Report, form: str) -> Path:
@@ -105,10 +118,11 @@ def _write_approved(store: Store, number: int) -> None:
     """A file that is there with a hash stays, even if it was altered: `exdate verify` shows that."""
     stored, hashes = store.all("SELECT report, hashes FROM approvals WHERE id = ?", number)[0]
     report = Report.model_validate_json(stored)
+    edition = _approved_edition(store, report)
     for form in KEPT_FORMATS:
         path = _approved_path(store, number, report, form)
         if not (path.exists() and json.loads(hashes).get(form)):
-            write_file(path, render_report(report, form, templates_of(store)), durable=True)
+            write_file(path, render_report(report, form, templates_of(store), edition), durable=True)
             record_hash(store, number, path)
     store.run("UPDATE approvals SET written = 1 WHERE id = ?", number)
 
@@ -116,11 +130,11 @@ def _write_approved(store: Store, number: int) -> None:
 def _write_current(store: Store, action: int) -> None:
     folder = store.folder / "reports"
     merged_into, old_name = store.all("SELECT merged_into, report_name FROM actions WHERE id = ?", action)[0]
-    report = None if merged_into else load_case(store, action).report
-    name = report and report_name(report)
+    case = None if merged_into else load_case(store, action)
+    name = case and report_name(case.report)
     for form in KEPT_FORMATS:
-        if report:
-            write_file(folder / f"{name}.{form}", render_report(report, form, templates_of(store)))
+        if case:
+            write_file(folder / f"{name}.{form}", client_report(store, case, form))
         if old_name and old_name != name:
             try:
                 (folder / f"{old_name}.{form}").unlink(missing_ok=True)

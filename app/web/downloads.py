@@ -1,14 +1,14 @@
-"""Reports, originals, page images and exports."""
+"""Reports, letters, originals, page images and exports."""
 
 from io import BytesIO
 
 from starlette.responses import HTMLResponse, Response
 
 from ...model import ExdateError
-from ...render.report import render_report
+from ..book.letters import Letters, internal_report, letter_name
 from ..desk import exports, queries
 from ..desk.cases import live_id, load_case
-from ..desk.reports import approved_report, report_name, templates_of
+from ..desk.reports import approved_report, client_report, report_name
 from ..desk.store import NotFoundError
 from .sources import Source, source_of
 from .visit import Visit, download
@@ -31,17 +31,34 @@ def _report(visit: Visit, content: bytes, name: str) -> Response:
 
 
 def report(visit: Visit) -> Response:
-    current = load_case(visit.store, visit.number("action")).report
-    return _report(
-        visit,
-        render_report(current, visit.request.path_params["form"], templates_of(visit.store)),
-        report_name(current),
-    )
+    case, form = load_case(visit.store, visit.number("action")), visit.request.path_params["form"]
+    if _is_internal(visit):
+        return _report(visit, internal_report(visit.store, case, form), f"{report_name(case.report)}-internal")
+    return _report(visit, client_report(visit.store, case, form), report_name(case.report))
+
+
+def _is_internal(visit: Visit) -> bool:
+    return visit.text("internal").lower() in ("1", "true", "yes")
+
+
+def letter(visit: Visit) -> Response:
+    letters = Letters(visit.store, load_case(visit.store, visit.number("action")))
+    account = visit.request.query_params.get("account")
+    if not account:
+        raise ExdateError("a letter needs an account: add ?account=NAME to the address")
+    content = letters.letter(account, visit.request.path_params["form"])
+    return _report(visit, content, letter_name(letters.report.id, account))
+
+
+def all_letters(visit: Visit) -> Response:
+    letters = Letters(visit.store, load_case(visit.store, visit.number("action")))
+    return download(letters.archive(), f"{report_name(letters.report)}-letters.zip", "application/zip")
 
 
 def approved(visit: Visit) -> Response:
     number = visit.number("approval")
-    return _report(visit, approved_report(visit.store, number, visit.request.path_params["form"]), f"approval-{number}")
+    content = approved_report(visit.store, number, visit.request.path_params["form"], internal=_is_internal(visit))
+    return _report(visit, content, f"approval-{number}{'-internal' * _is_internal(visit)}")
 
 
 def _original(visit: Visit) -> tuple[Source, bytes]:
@@ -81,4 +98,4 @@ def export(visit: Visit) -> Response:
     return download(stream.getvalue(), f"exdate-{what}.{form}")
 
 
-GET = {}
+GET = {"/actions/{action}/letters.zip": all_letters, "/actions/{action}/letter.{form}": letter}

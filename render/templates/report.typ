@@ -23,19 +23,24 @@
   text(11.5pt, navy, it.body),
 )
 
-#let facts(pairs) = grid(
-  columns: (42mm, 1fr), row-gutter: 0.6em, column-gutter: 1em,
+#let facts(pairs, label: 42mm) = grid(
+  columns: (label, 1fr), row-gutter: 0.7em, column-gutter: 1em,
   ..pairs.map(pair => (text(grey, pair.at(0)), pair.at(1))).flatten(),
 )
 
 #let figures(data) = {
   set text(size: if data.columns.len() > 8 { 8pt } else { 9pt }, number-width: "tabular")
-  let wordy(index) = data.rows.any(row => row.at(index).len() > 30)
-  let widths = range(data.columns.len()).map(index => if wordy(index) { 1fr } else { auto })
+  // Columns share the page's width by what they hold: a long cell may wrap, a word may not.
+  let weight(index) = {
+    let cells = data.rows.map(row => row.at(index)).dedup()
+    let words = (data.columns.at(index), ..cells).map(cell => cell.split(" ")).flatten()
+    let longest(texts) = texts.fold(0, (most, it) => calc.max(most, it.clusters().len()))
+    (calc.max(calc.min(longest(cells), 26), longest(words) * 1.25) + 2) * 1fr
+  }
   table(
-    columns: if 1fr in widths or widths.len() > 6 { widths } else { widths.map(_ => 1fr) },
-    align: data.numeric.map(numeric => if numeric { right } else { left }),
-    inset: (x: 4pt, y: 3.5pt),
+    columns: range(data.columns.len()).map(weight),
+    align: (x, y) => (if data.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
+    inset: (x: 4pt, y: 4pt),
     stroke: (x, y) => (bottom: 0.4pt + luma(85%)),
     fill: (x, y) => if y == 0 { rgb("edf1f6") },
     table.header(repeat: true, ..data.columns.map(strong)),
@@ -43,14 +48,36 @@
   )
 }
 
-#block(width: 100%, inset: (bottom: 8pt), stroke: (bottom: 2pt + navy), text(19pt, strong(view.title)))
-#facts(view.facts)
+#let expression(parts) = parts.map(part => if type(part) == str {
+  box(text(font: "Libertinus Serif", part.replace(" ", "\u{a0}")))
+} else {
+  math.display(math.frac(expression(part.over), expression(part.under)))
+}).join()
 
-#for part in view.sections {
+#let equation(it) = block(width: 100%, fill: rgb("f6f8fa"), inset: 9pt, spacing: 0.7em, breakable: false, layout(room => {
+  set text(top-edge: "bounds", bottom-edge: "bounds")
+  set par(leading: 0.9em, hanging-indent: measure(strong(it.name + " ")).width)
+  let fitted(step) = {
+    let line = box[\= #math.equation(expression(step))]
+    let share = room.width * 0.7 / measure(line).width
+    if share < 1 { text(size: share * 1em, line) } else { line }
+  }
+  par[#strong(it.name) #it.steps.map(fitted).join(" ")]
+}))
+
+#let section(part) = {
+  if part.alert {
+    return block(width: 100%, fill: rgb("fff6e0"), stroke: 0.5pt + rgb("e6c67a"), inset: 8pt, {
+      set par(spacing: 0.7em)
+      par(text(rgb("6b4600"), strong(part.title)))
+      for paragraph in part.paragraphs { par(paragraph) }
+    })
+  }
   heading(part.title)
+  for it in part.equations { equation(it) }
   if part.facts.len() > 0 { facts(part.facts) }
   if part.table != none { figures(part.table) }
-  if part.workings.len() > 0 {
+  if part.workings.len() > 0 and part.equations.len() == 0 {
     block(width: 100%, fill: rgb("f6f8fa"), inset: 7pt, {
       set text(font: "DejaVu Sans Mono", size: 7.5pt)
       set par(hanging-indent: 1.2em, spacing: 0.7em)
@@ -58,10 +85,23 @@
     })
   }
   for paragraph in part.paragraphs {
-    if part.alert {
-      block(width: 100%, fill: rgb("fff6e0"), inset: 6pt, spacing: 0.4em, paragraph)
-    } else {
-      par(text(9pt, grey, paragraph))
-    }
+    par(if part.lead { text(11pt, paragraph) } else { text(9pt, grey, paragraph) })
   }
 }
+
+#block(width: 100%, inset: (bottom: 8pt), stroke: (bottom: 2pt + navy), {
+  text(19pt, strong(view.title))
+  if view.account != "" [#parbreak() For the account #strong(view.account)]
+  if view.internal [#parbreak() #text(red)[For the desk only. Do not send this version to a client.]]
+})
+
+#for part in view.sections.filter(part => part.lead or part.alert) { section(part) }
+
+#heading[Key facts]
+#let half = calc.ceil(view.facts.len() / 2)
+#grid(
+  columns: (1fr, 1fr), column-gutter: 2em,
+  facts(view.facts.slice(0, half), label: 30mm), facts(view.facts.slice(half), label: 30mm),
+)
+
+#for part in view.sections.filter(part => not (part.lead or part.alert)) { section(part) }
