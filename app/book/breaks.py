@@ -19,7 +19,7 @@ class Break:
     product: str | None
     series: str
     field: str
-    """One of product, strike, version, size and quantity."""
+    """One of product, strike, version, size and quantity; or adjustment, where that cannot be calculated."""
     expected: str | None
     found: str | None
     cause: str
@@ -48,7 +48,7 @@ def count_open(store: Store) -> int:
 def settle_breaks(store: Store, ids: Sequence[int], who: str, why: str) -> None:
     """All of them or none."""
     if not why.strip():
-        raise ExdateError("say why the break is settled")
+        raise ExdateError("say why the break is settled, with -m")
     if not ids:
         raise ExdateError("choose the breaks to settle")
     with store.transaction():
@@ -57,9 +57,9 @@ def settle_breaks(store: Store, ids: Sequence[int], who: str, why: str) -> None:
             if row is None:
                 raise NotFoundError(f"there is no break {number}: see `exdate breaks`")
             if row["state"] != "open":
-                raise ExdateError(f"break {number} is settled already")
+                raise ExdateError(f"break {number} is {'settled' if row['state'] == 'settled' else 'cleared'} already")
             store.run("UPDATE breaks SET state = 'settled' WHERE id = ?", number)
-            place = ", ".join(filter(None, (row["account"], row["series"], row["field"])))
+            place = ", ".join(filter(None, (row["account"], row["product"], row["series"], row["field"])))
             what = f"break {number} of {row['as_of']}: {place}"
             store.record(row["action"], who, "settled", what, row["expected"], row["found"], why.strip())
 
@@ -70,7 +70,7 @@ def keep_breaks(store: Store, as_of: date, found: Iterable[Break]) -> tuple[list
     with store.transaction():
         known: dict[tuple[str | None, ...], list[tuple[int, str]]] = {}
         for row in store.all(f"SELECT id, state, {COLUMNS} FROM breaks WHERE as_of = ? ORDER BY id DESC", day):
-            known.setdefault(row[2:8], []).append((row["id"], row["state"]))
+            known.setdefault(tuple(row[2:8]), []).append((row["id"], row["state"]))
         for one in found:
             reasons = (one.cause, one.action, one.detail)
             number, state = earlier.pop() if (earlier := known.get(one.identity)) else (0, "open")
