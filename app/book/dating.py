@@ -82,6 +82,15 @@ def _listed(days: set[date]) -> str:
     return " or ".join(map(str, sorted(days)))
 
 
+def other_day(path: Path, as_of: date) -> list[str]:
+    """A doubt, if the file's date column speaks against the day that a person gave."""
+    try:
+        days = days_in_columns(path)
+    except ExdateError as error:
+        return [f"may not be the book of {as_of} alone: {error}"]
+    return [f"is stored for {as_of}, but its date column says {_listed(days)}"] if days and as_of not in days else []
+
+
 def day_of(path: Path) -> date:
     """Never today, nor the day on which the file was written: a late file would then hide an adjustment."""
     named, stated = days_in_name(path.name), days_in_columns(path)

@@ -117,7 +117,8 @@ def keys_in(store: Store, book: Book, events: Iterable[Event]) -> set[str]:
     keys = {key for event in events for key in (*codes_of(event), *isins_of(event))}
     # A weekly option's code is its product's with one more character.
     sql = (
-        "SELECT product FROM json_each(?2) CROSS JOIN book_sums ON book = ?1 AND product BETWEEN value AND value || '~' "
+        "SELECT product FROM json_each(?2) CROSS JOIN book_sums "
+        "ON book = ?1 AND product BETWEEN value AND value || '~' "
         f"WHERE product = value OR (length(value) >= {SHORTEST_STEM} AND length(product) = length(value) + 1) "
         "UNION SELECT isin FROM book_sums WHERE book = ?1 AND isin IN (SELECT value FROM json_each(?2))"
     )

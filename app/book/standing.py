@@ -21,6 +21,7 @@ from ..desk.store import Store, now
 from ..pool import printable
 from ..tables import SERIES_TITLES, Table, title_key
 from .chunks import Holding, holdings, series_of, unpacked
+from .dating import other_day
 from .spool import Spool
 from .streaming import no_collections
 
@@ -99,13 +100,13 @@ def store_book(
     with TemporaryDirectory() as folder, TemporaryFile() as scratch, no_collections():
         sha256 = _copy(source, copy := Path(folder, "book"))  # What is kept is then surely what was read.
         table = Table(copy, SERIES_TITLES, columns, as_of=as_of, name=name)
-        spool = Spool(table, scratch)
+        spool, misdated = Spool(table, scratch), other_day(copy, as_of)
         with store.transaction():
             _keep(store, copy, sha256)
             before = book_on(store, as_of)
             if before and (before.as_of, before.sha256) == (as_of, sha256) and _reads_alike(store, before, spool):
                 return [f"{name}: is the book of {as_of} already"]
-            doubts = tuple(_doubts(before, as_of, sha256, spool.positions))
+            doubts = (*misdated, *_doubts(before, as_of, sha256, spool.positions))
             notes = [*doubts, *_remarks(store, before, as_of, spool)]
             flags = table.has_symbols, "strike" in table.columns, doubts
             _insert(store, Book(0, as_of, name, sha256, spool.positions, now(), who, *flags), spool)

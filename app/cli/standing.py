@@ -130,7 +130,7 @@ def _print_hits(hits: "list[Hit]", span: str) -> None:
         say(f"No action {span} touches it.")
     for hit in hits:
         status = hit.status.replace("_", " ") + ", incomplete" * hit.incomplete
-        say(f"{hit.last_cum_date or 'undated':<10}  Action {hit.action} ({hit.title}): {status}")
+        say(f"{hit.last_cum_date or 'undated'!s:<10}  Action {hit.action} ({hit.title}): {status}")
         lines = [_stake(hit), _accounts(hit.accounts)] if hit.positions else []
         for line in filter(None, (*lines, *(f"! {need}" for need in hit.needs))):
             say(f"{'':<12}{line}")

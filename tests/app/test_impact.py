@@ -133,4 +133,6 @@ def test_the_command(store, take):
     (line,) = json_lines(*arguments)
     wanted = {"action": action, "status": "waiting_for_price", "last_cum_date": "2026-06-12", "accounts": ["A", "B"]}
     assert line.items() >= (wanted | {"positions": 2, "cash": {"EUR": "22000.00"}}).items()
-    assert "2 positions, 5 contracts; EUR 22,000.00" in exdate(*arguments).stdout
+    text = exdate(*arguments).stdout
+    assert "2026-06-12  Action 1 (Norda AG" in text
+    assert "2 positions, 5 contracts; EUR 22,000.00" in text

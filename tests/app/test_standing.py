@@ -92,6 +92,11 @@ def test_shares_and_a_shrunken_book_are_told(store):
     assert "check that it is the right file" in today(store, date(2026, 6, 11)).notes[0]
 
 
+def test_a_date_column_that_speaks_against_the_given_day_is_told(store):
+    keep(store, "NOR,1,2026-06-09\n", header="product,quantity,Business date\n")
+    assert today(store, DAY).notes == ["book.csv is stored for 2026-06-10, but its date column says 2026-06-09."]
+
+
 def test_an_action_draws_its_positions_and_its_approval_stands(store, take):
     action = priced(store, take, "2.00", "2026-06-15", "40")
     review.decide(store, action, "approved", "ann")

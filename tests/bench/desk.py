@@ -1,0 +1,20 @@
+"""Pages and commands on a large desk."""
+
+from exdate.app.reading import read_bytes
+
+from .measuring import browsing, measured, page_milliseconds
+from .notices import LARGE, large_desk, numbered_notice
+
+
+def measure(work):
+    with browsing(large_desk(work)) as client:
+        for path in ("/queue", "/queue?q=abcde", "/calendar?month=2024-05", "/actions/5000"):
+            client.get(path)
+            print(f"page {path} with {LARGE:,} events: {page_milliseconds(client, path):.0f} ms")
+    (work / "event.json").write_text(read_bytes(numbered_notice(1).encode())[0].extraction.model_dump_json())
+    for arguments in (
+        ["--help"],
+        ["list", "abcde", "--desk", work / "large"],
+        ["adjust", work / "event.json", "--cum-price", "40"],
+    ):
+        print(f"exdate {arguments[0]}: {min(measured(*arguments)[0] for _ in range(3)):.2f} s")
