@@ -4,14 +4,17 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
+from warnings import warn as python_warning
 
 from ..adjust import calculate, check, with_last_cum_day
 from ..model import Adjustment, Check, Event, ExdateError, Extraction, Inputs, Series
+from .book.letters import Letters, internal_report
 from .desk import queries, uploads
+from .desk.cases import load_case
 from .desk.columns import column_mapping, remember_columns
 from .desk.folder import Folder
 from .desk.intake import pending, read_pending
-from .desk.reports import mark_missing_reports, write_reports
+from .desk.reports import client_report, mark_missing_reports, write_reports
 from .desk.store import Store, current_user
 from .desk.upkeep import clear_drafts, damaged_originals, require_sound_pages
 from .pool import Workers, read_files
@@ -30,7 +33,9 @@ __all__ = [
     "adjust",
     "check",
     "extract",
+    "letters",
     "list_actions",
+    "report",
     "run",
 ]
 
@@ -135,3 +140,24 @@ def list_actions(desk: str | Path = "desk") -> list[ActionSummary]:
         )
         for row in rows
     ]
+
+
+def report(
+    action: int, desk: str | Path = "desk", *, form: str = "md", account: str | None = None, internal: bool = False
+) -> bytes:
+    """An action's report for all clients, the letter for one account, or the desk's own version."""
+    if internal and account is not None:
+        raise ExdateError("a report is either internal or one account's letter")
+    with Store(Path(desk)) as store:
+        case = load_case(store, action)
+        if account is not None:
+            return Letters(store, case).letter(account, form)
+        return (internal_report if internal else client_report)(store, case, form)
+
+
+def letters(
+    action: int, out: str | Path, desk: str | Path = "desk", *, warn: Callable[[str], object] = python_warning
+) -> list[Path]:
+    """Write each account's letter into the folder, in place of the action's earlier letters there."""
+    with Store(Path(desk)) as store:
+        return Letters(store, load_case(store, action)).write(Path(out), warn)

@@ -2,7 +2,7 @@
 
 from ..model import AdjustedSeries, Adjustment, ExdateError, Report
 
-OF_A_POSITION = dict.fromkeys(
+OF_A_POSITION: dict[str, None] = dict.fromkeys(
     (
         "account",
         "quantity",

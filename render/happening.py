@@ -12,9 +12,8 @@ def happening(event: Event) -> list[str]:
     company = event.company or "The company"
     if event.stage == "cancellation":
         what = listed([name.replace("_", " ").replace("isin", "ISIN") for name in event.actions if name != "other"])
-        return [
-            f"The adjustment announced for the {what or 'corporate action'} of {event.company or 'the company'} is cancelled."
-        ]
+        whose = f" of {event.company}" if event.company else ""
+        return [f"The adjustment announced for the {what or 'corporate action'}{whose} is cancelled."]
     sentences = [*_payments(event, company), *_share_moves(event, company), *_side_actions(event, company)]
     return sentences or [f"{company} is the subject of a corporate action."]
 
@@ -64,7 +63,7 @@ def _share_moves(event: Event, company: str) -> Iterator[str]:
         gain = f": shareholders keep their shares and receive {received}" if received else ""
         yield f"{company} spins off {'a part of its business' if gain else terms.other_name or 'a business'}{gain}."
     if actions & OFFERS:
-        cash = terms.cash_per_share and f"{money(terms.cash_per_share, terms.currency)} in cash per share"
+        cash = f"{money(terms.cash_per_share, terms.currency)} in cash per share" if terms.cash_per_share else None
         offered = listed([part for part in (received, cash) if part])
         what = "a takeover offer" if "takeover" in actions else "a merger"
         yield f"{company} is the subject of {what}{f': shareholders are offered {offered}' if offered else ''}."

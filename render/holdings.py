@@ -115,7 +115,7 @@ def series_sections(adjustment: Adjustment, *, own: bool = False) -> Iterator[Se
 
 def _on_exercise(row: AdjustedSeries, currency: str | None) -> str | None:
     shares = row.exercise_shares
-    moved = shares and f"you {'receive' if shares > 0 else 'deliver'} {count_of(abs(shares), 'share')}"
+    moved = f"you {'receive' if shares > 0 else 'deliver'} {count_of(abs(shares), 'share')}" if shares else None
     if len(row.deliverables) > 1 and row.quantity and row.call_put:
         moved = f"you {'receive' if (row.quantity > 0) == (row.call_put == 'C') else 'deliver'} the basket's shares"
     return listed([part for part in (moved, flow(row.exercise_cash, currency)) if part]) or None
@@ -143,7 +143,7 @@ def cash_sentence(adjustment: Adjustment) -> str | None:
     settled = adjustment.method in CLOSE_OUTS or any(row.settlement_cash is not None for row in adjustment.series)
     open_rows = any(_is_incomplete(row, adjustment) for row in adjustment.series)
     rest = " This leaves out the positions whose payment is not known yet." if open_rows else ""
-    return f"In {'cash' if settled else 'equalisation'}, net over your positions, {net}.{rest}"
+    return f"As the net {'cash settlement' if settled else 'equalisation payment'} on them, {net}.{rest}"
 
 
 def cash_section(adjustment: Adjustment, *, with_accounts: bool = False) -> Section:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ..model import AdjustedSeries, Deliverable, Report
+from ..model import OFFERS, AdjustedSeries, Deliverable, Report
 from ..model.event import CLOSE_OUTS
 from ..model.exchanges import exchange_title
 from .happening import happening
@@ -94,7 +94,9 @@ def _ratio(report: Report, standard: Standard) -> Iterator[str]:
     for example in standard.examples:
         outcomes.setdefault((shown(example.contract.size), _outcome(example.contract)), []).append(example)
     for (_, outcome), examples in outcomes.items():
-        yield f"{_subject(examples, alone=len(outcomes) == 1)} {outcome}."
+        yield _example_sentence(examples, outcome, alone=len(outcomes) == 1)
+    if OFFERS.intersection(report.event.actions) and report.event.terms.new_shares:
+        yield f"The contracts then refer to the shares of {report.event.terms.other_name or 'the acquiring company'}."
     if any(product.ratio not in (None, ratio) for product in report.event.products):
         yield "Some products have a ratio of their own; it is listed under Contracts."
 
@@ -103,15 +105,15 @@ def _only_options(report: Report) -> bool:
     return {product.kind for product in report.event.products if product.adjusted} == {"option"}
 
 
-def _subject(examples: list[Example], *, alone: bool) -> str:
+def _example_sentence(examples: list[Example], outcome: str, *, alone: bool) -> str:
     """Kinds are named only where they fare differently."""
     size = examples[0].contract.size
     kinds = " or ".join(dict.fromkeys(spoken(example.contract.kind).lower() for example in examples))
     codes = ", ".join(dict.fromkeys(code for example in examples for code in example.products))
     which = "" if alone else f" ({kinds}{f': {codes}' if codes else ''})"
     if all(example.is_standard for example in examples):
-        return f"One standard contract of {size:,f} shares{which}"
-    return f"For a contract of {size:,f} shares{which}, this means that it"
+        return f"One standard contract of {size:,f} shares{which} {outcome}."
+    return f"To illustrate for a contract of {size:,f} shares{which}: it {outcome}."
 
 
 def _outcome(contract: AdjustedSeries) -> str:
@@ -136,14 +138,14 @@ def _basket(report: Report, standard: Standard) -> Iterator[str]:
     options = [example for example in standard.examples if len(example.contract.deliverables) > 1]
     for example in options:
         shares = listed([delivered(part) for part in example.contract.deliverables])
-        yield f"{_subject([example], alone=len(options) == 1)} then delivers {shares} on exercise."
+        yield _example_sentence([example], f"then delivers {shares} on exercise", alone=len(options) == 1)
 
 
 def _conditions(report: Report) -> Iterator[str]:
     event, adjustment = report.event, report.adjustment
     if event.stage == "cancellation":
         return
-    if "rights_issue" in event.actions and adjustment.missing:
+    if "rights_issue" in event.actions and (adjustment.missing or adjustment.indicative):
         yield "The contracts are adjusted only if the entitlement has a positive value."
     if event.conditions:
         quoted = " ".join(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from ..model import Report
+from ..model import Event, Report
 from ..model.exchanges import exchange_title
 from .audience import for_account, for_clients, series_only
 from .formula import formula_section
@@ -56,7 +56,7 @@ def report_view(report: Report, edition: Edition | None = None) -> View:
     edition = edition or Edition()
     report = edition.visible(report)
     event, internal = report.event, edition.internal and edition.account is None
-    facts, sections = event_facts(event), list(_sections(report, edition))
+    facts, sections = event_facts(_as_applied(report)), list(_sections(report, edition))
     if internal:
         facts = with_inferred(facts, report)
         brief, warnings, *rest = (marked(section, report) for section in sections)
@@ -74,6 +74,13 @@ def report_view(report: Report, edition: Edition | None = None) -> View:
         account=edition.account or "",
         internal=internal,
     )
+
+
+def _as_applied(report: Report) -> Event:
+    """A notice may name a method that a worthless right or a cancellation leaves unused."""
+    event = report.event.model_copy(update={"method": report.adjustment.method or report.event.method})
+    days = ("last_cum_date", "effective_date", "last_trading_date", "settlement_date", "value_date")
+    return event.model_copy(update=dict.fromkeys((*days, "price_venue"))) if event.stage == "cancellation" else event
 
 
 def _sections(report: Report, edition: Edition) -> Iterator[Section]:

@@ -117,6 +117,9 @@ class Letters:
         report, about = self.report, f"action {self.report.id}"
         if not report.approval and accounts_of(report):
             yield f"{about} is not approved, and its letters say so"
+        for line in report.adjustment.workings:
+            if line.startswith(AFTER_EARLIER):
+                yield f"{about}: {line} The letters are right only if that stands too."
         if nameless := self._rows.get(None):
             yield f"{about}: {len(nameless):,} position(s) name no account, and are in no letter"
         for account in accounts_of(report) if not report.adjustment.missing else ():
@@ -147,7 +150,7 @@ class Letters:
 
     def _edition(self, account: str) -> Edition:
         day = f", as held on {shown(self._book.as_of)}" if self._book and self._is_drawn else ""
-        remarks = [f"Your positions in these contracts{day}{',' * bool(day)} are shown below."]
+        remarks = [f"This letter covers your positions in these contracts{day}."]
         if any(line.startswith(AFTER_EARLIER) for line in self.report.adjustment.workings):
             remarks.append("Where an earlier corporate action adjusts them first, the old terms are those after it.")
         return Edition(self._standard, account, remarks=tuple(remarks))

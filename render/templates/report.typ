@@ -40,7 +40,7 @@
   table(
     columns: range(data.columns.len()).map(weight),
     align: (x, y) => (if data.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: 4pt, y: 4pt),
+    inset: (x, y) => (left: if x > 0 and data.numeric.at(x - 1) and not data.numeric.at(x) { 10pt } else { 4pt }, rest: 4pt),
     stroke: (x, y) => (bottom: 0.4pt + luma(85%)),
     fill: (x, y) => if y == 0 { rgb("edf1f6") },
     table.header(repeat: true, ..data.columns.map(strong)),

@@ -50,8 +50,8 @@ def test_each_detail_stands_beside_its_label(form):
     text = words(report(**DETAILS), form)
     wanted = [
         *(f"{label} {value}" for label, value in FACTS.items()),
-        f"Conditions that still stand, in the notice's words {CONDITION}",
-        "Product Expiry C/P Strike Final settlement price",
+        f"The action is still conditional. The exchange's notice says “{CONDITION}”",
+        "Product Expiry C/P Strike (EUR) Final settlement price (EUR)",
         "NRD 2024-09 C 20.00 1.62",
         "Block trades Block trades are accepted until 18 30 CET.",
     ]
@@ -69,6 +69,6 @@ def test_arrangements_are_grouped_by_kind_of_contract():
 
 def test_what_the_notice_does_not_say_has_no_heading():
     text = words(report(), "html")
-    labels = (*FACTS, "Conditions that", "final settlement prices", "Arrangements")
+    labels = (*FACTS, "conditional", "final settlement prices", "Arrangements")
     assert "21.30" in text
     assert [label for label in labels if label in text] == []

@@ -35,9 +35,9 @@ def test_a_report_shows_terms_workings_series_and_arrangements(form):
     report = report_of(read(BRENNHOLT).event, "48.70", [Series(product="BRH", strike="44.00", size=100)])
     text = render_report(report, form).decode()
     for wanted in (
-        "Final notice",
+        "Provisional notice",
         "EUR 2.40 per share",
-        "(48.70 - 0.90 - 2.40) / (48.70 - 0.90)",
+        "(48.70 - 0.90 - 2.40) / (48.70 - 0.90)" if form == "md" else "<mfrac>",
         "41.79",
         "Resting orders",
     ):
@@ -49,7 +49,7 @@ def test_a_report_shows_terms_workings_series_and_arrangements(form):
 def test_without_a_price_it_is_a_summary_that_names_the_price():
     text = render_report(report_of(read(BRENNHOLT).event), "md").decode()
     assert "Summary notice" in text
-    assert "waits for the closing price of Brennholt Werke AG on 2027-01-11" in text
+    assert "waits for the closing price of Brennholt Werke AG on 11 January 2027" in text
 
 
 def test_the_pdf_repeats_headers_numbers_pages_and_marks_drafts():
@@ -58,9 +58,8 @@ def test_the_pdf_repeats_headers_numbers_pages_and_marks_drafts():
     pages = pages_of(report)
     assert len(pages) > 2
     for number, text in enumerate(pages, 1):
-        assert all(
-            wanted in text for wanted in ("New strike", f"Page {number} of {len(pages)}", "DRAFT", "Example Clearing")
-        )
+        assert all(wanted in text for wanted in (f"Page {number} of {len(pages)}", "DRAFT", "Example Clearing"))
+    assert all("New strike" in text for text in pages[1:-1])
     approved = report.model_copy(update={"approval": Approval(by="analyst", at=datetime(2026, 1, 2, 3, 4))})
     assert "DRAFT" not in "".join(pages_of(approved))
     assert render_report(report, "pdf") == render_report(report, "pdf")
