@@ -38,6 +38,25 @@ def page(data: bytes, part: str | None, number: int, turn: int) -> Any:
     return page_image(data, part, number, turn)
 
 
+def document(data: bytes, part: str | None) -> Any:
+    """With the places of its words, which the desk does not store."""
+    from ..ingest import read_parts
+
+    for found in read_parts(data, _arm):
+        if found.name == part and found.document:
+            return found.document
+    raise ExdateError("has no text")
+
+
+def selection(whole: Document, start: int, end: int) -> Any:
+    from ..extract.selection import read_selection
+
+    return read_selection(whole, start, end)
+
+
+TASKS = {"read": read, "page": page, "document": document, "selection": selection}
+
+
 def main() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not mix with the answers.
@@ -48,11 +67,11 @@ def main() -> None:
     with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
         while True:
             task, arguments = pickle.load(sys.stdin.buffer)
-            if task == "read":
+            if task in ("read", "selection"):
                 import_module("..extract", __package__)  # Loading spaCy does not count against the file's time.
             _arm()
             try:
-                answer = {"read": read, "page": page}[task](*arguments)
+                answer = TASKS[task](*arguments)
             except ExdateError as error:
                 answer = error
             except Exception as error:  # A fault of ours must cost this file alone, like one of the PDF library.

@@ -4,12 +4,14 @@ from dataclasses import replace
 
 from starlette.responses import Response
 
-from ...model import ExdateError
+from ...model import ExdateError, Report
 from ...render.view import adjustment_sections, check_section, filled
 from ..desk import linking, queries, review
 from ..desk.cases import load_case
 from ..desk.fields import is_input, timeline_changes
+from .cards import cards_of, closed_of
 from .form import Form
+from .held import held_in
 from .screen import check_shown
 from .sources import source_of
 from .visit import QuestionError, Visit
@@ -20,8 +22,8 @@ ROW_FIELDS = ("kind", "name", "isin", "weight")
 
 def show(visit: Visit) -> Response:
     case = load_case(visit.store, visit.number("action"))
-    report = case.report
-    sections = filled([*adjustment_sections(report.adjustment), check_section(report.check)])
+    report, form, held = case.report, Form(case), held_in(visit.store, case)
+    sections = filled([*adjustment_sections(held.report.adjustment), check_section(report.check)])
     for section in sections:
         if section.table and len(section.table.rows) > SHOWN_ROWS:
             section.paragraphs.append(
@@ -33,7 +35,10 @@ def show(visit: Visit) -> Response:
         "action.html",
         case=case,
         report=report,
-        form=Form(case),
+        form=form,
+        cards=cards_of(form),
+        closed=closed_of(form),
+        held=held,
         sections=sections,
         sources=[source_of(visit.store, notice.id) for notice in case.notices],
         changes=changes,
@@ -69,19 +74,27 @@ def add_row(visit: Visit) -> Response:
     return _set(visit, _new_row(visit, visit.text("group")))
 
 
-def save_all(visit: Visit) -> Response:
-    """Several fields and new rows, all or none. A new row's inputs have their group before their names."""
+def typed_fields(visit: Visit) -> dict[str, str]:
     paths, values = visit.texts("field"), visit.texts("value")
     if len(paths) != len(values):
         raise ExdateError("Every field needs its value. Nothing was saved.")
     texts = dict(zip(paths, values, strict=True))
+    if twice := next((path for path, value in zip(paths, values, strict=True) if texts[path] != value), None):
+        raise ExdateError(f"Two different values are typed for {twice}. Nothing was saved.")
+    return texts
+
+
+def save_all(visit: Visit) -> Response:
+    """Several fields and new rows, all or none. A new row's inputs have their group before their names."""
+    texts = typed_fields(visit)
     for group in visit.texts("group"):
         texts |= _new_row(visit, group, f"{group}.")
     return _set(visit, texts)
 
 
 def decide(visit: Visit) -> Response:
-    kind, comment = visit.text("decision"), visit.text("comment")
+    onward = bool(visit.text("next"))
+    kind, comment = "approved" if onward else visit.text("decision"), visit.text("comment")
     if kind not in ("approved", "rejected", "reopened"):
         raise ExdateError("Choose Approve, Reject or Reopen.")
     with review.editing(visit.store, visit.number("action"), visit.number("revision")) as case:
@@ -91,7 +104,16 @@ def decide(visit: Visit) -> Response:
             review.reopen(visit.store, case.report.id, visit.user, comment)
         else:
             review.decide(visit.store, case.report.id, kind, visit.user, comment)
+    if onward:
+        return _onward(visit, case.report)
     return visit.done(f"/actions/{case.report.id}", f"{kind.capitalize()}.")
+
+
+def _onward(visit: Visit, approved: Report) -> Response:
+    following = queries.next_open(visit.store, visit.kept_filter(), approved.id)
+    if following is None:
+        return visit.done("/queue", f"Approved {approved.event.title}. No other action is open in this list.")
+    return visit.done(f"/actions/{following}", f"Approved {approved.event.title}. This is the next.")
 
 
 def _link(visit: Visit, action: int, other: int) -> None:

@@ -1,5 +1,6 @@
 """An action's fields as rows of a form, each with its source and its findings."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -73,6 +74,8 @@ class Row:
     """Where the page's script finds the words: the notice, and the span or boxes of each statement."""
     findings: list[Finding]
     wanted: bool
+    inferred: str
+    """Where the desk took the value from, if no notice gives it."""
 
 
 @dataclass
@@ -88,7 +91,7 @@ class Group:
         self.folded = [row for row in self.rows if not row.wanted]
 
 
-def _place(notice: int, evidence: Evidence) -> dict[str, Any]:
+def place_of(notice: int, evidence: Evidence) -> dict[str, Any]:
     spans = [
         {"start": e.start, "end": e.end, "boxes": e.boxes, "old": e is not evidence}
         for e in (evidence, *evidence.superseded)
@@ -131,12 +134,22 @@ class Form:
             for index in range(len(event.basket))
         ]
         self.kinds = choices_of(Event, "products.X.kind")
-        self.general = [
-            (finding, self._finding_place(finding)) for finding in report.findings if finding not in self._placed
-        ]
         groups = (self.inputs, *self.groups, *self.products, *self.basket)
         self.rows = [row for group in groups for row in group.rows]
-        self.at_fields = [(row, finding) for row in self.rows for finding in row.findings]
+
+    def label_of(self, row: Row) -> str:
+        """A row's label where it stands outside its group."""
+        group = next((group for group in (*self.products, *self.basket) if row in group.rows), None)
+        published = row.path.startswith("published.") and row.path.count(".") == 1
+        return f"{group.title}: {row.label}" if group else f"Published: {row.label}" if published else row.label
+
+    def said(self, paths: Iterable[str]) -> str:
+        """These fields with their values, as a person would say them."""
+        labels = {row.path: self.label_of(row) for row in self.rows}
+        return "; ".join(
+            f"{labels.get(path, path)} is {(text_of(self._values.get(path)) or 'removed').replace('_', ' ')}"
+            for path in paths
+        )
 
     def _group(self, title: str, prefix: str, names: list[str]) -> Group:
         return Group(title, [self._row(f"{prefix}.{name}") for name in names], removes=prefix)
@@ -149,9 +162,9 @@ class Form:
             for figure in differing
         ]
 
-    def _finding_place(self, finding: Finding) -> dict[str, Any] | None:
+    def finding_place(self, finding: Finding) -> dict[str, Any] | None:
         notice = self.case.finding_notices.get(finding)
-        return _place(notice, finding.evidence) if notice and finding.evidence else None
+        return place_of(notice, finding.evidence) if notice and finding.evidence else None
 
     def _row(self, path: str, label: str | None = None) -> Row:
         case, holder = self.case, path.rpartition(".")[0]
@@ -172,13 +185,16 @@ class Form:
         source = (
             "set by hand" if path in case.report.corrected else f"{source} (earlier: {earlier})" if earlier else source
         )
+        if path in case.selected:
+            found = case.selected[path]
+            source = f"selected: {' '.join(found.evidence.text.split())}"
         name = path.rpartition(".")[2] + ("_decimals" if holder == "decimals" else "")
         usual = (name, value) in (("adjusted", "true"), ("cash_per_new_share", "false"))
         wanted = bool(findings or (value and not usual)) or path in ALWAYS or path in self._needs or name == "kind"
         label = (
             label or INPUTS.get(path) or (f"Price of {path[12:]}" if holder.startswith("part_prices") else spoken(name))
         )
-        place = _place(*found) if found else next(filter(None, map(self._finding_place, findings)), None)
+        place = place_of(*found) if found else next(filter(None, map(self.finding_place, findings)), None)
         return Row(
             path,
             label,
@@ -189,4 +205,5 @@ class Form:
             place,
             findings,
             wanted,
+            case.inferred.get(path, ""),
         )

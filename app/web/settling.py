@@ -1,4 +1,63 @@
 """Settle an action's findings on its page."""
 
-GET = {}
-POST = {}
+from starlette.responses import Response
+
+from ...model import ExdateError
+from ..desk import lessons, review, settling, withdrawing
+from ..desk.findings import pick, sentence_of
+from . import selecting
+from .visit import Visit
+
+UNDO = " Press u to undo."
+
+
+def answer(visit: Visit) -> Response:
+    action, finding, number = visit.number("action"), visit.text("finding"), visit.number("answer")
+    settling.answer(visit.store, action, finding, number, visit.user, visit.text("why"), visit.number("revision"))
+    return visit.done(f"/actions/{action}", "Settled." + UNDO)
+
+
+def dismiss(visit: Visit) -> Response:
+    action, finding, why = visit.number("action"), visit.text("finding"), visit.text("why")
+    if not why:
+        raise ExdateError("Say why the finding does not matter.")
+    learn = not visit.text("once")
+    settling.dismiss(visit.store, action, finding, visit.user, why, visit.number("revision"), learn=learn)
+    return visit.done(f"/actions/{action}", "Dismissed." + UNDO)
+
+
+def restore(visit: Visit) -> Response:
+    """Undoing a dismissal takes back the lesson that it gave, or a slip of the finger would silence other notices."""
+    store, key = visit.store, visit.text("key")
+    with review.editing(store, visit.number("action"), visit.number("revision")) as case:
+        action = case.report.id
+        finding = pick([entry.finding for entry in case.settled], key, "settled")
+        how = next(entry.how for entry in case.settled if entry.finding == finding)
+        taught = [
+            lesson.id
+            for lesson in lessons.lessons(store)
+            if (lesson.action, lesson.sentence, lesson.undone) == (action, sentence_of(finding), False)
+        ]
+        settling.restore(store, action, key, visit.user)
+        for lesson in taught:
+            lessons.forget(store, lesson, visit.user, "its dismissal was undone")
+    besides = " The desk will ask about the sentence in other notices too." if taught else ""
+    besides = " The value that was set for it stays." if how == "answered" else besides
+    return visit.done(f"/actions/{action}", f"The finding is open again.{besides}")
+
+
+def withdraw(visit: Visit) -> Response:
+    action, field = visit.number("action"), visit.text("key")
+    withdrawing.withdraw(visit.store, action, field, visit.user, revision=visit.number("revision"))
+    return visit.done(f"/actions/{action}", "Undone. What the notices give stands again.")
+
+
+GET = {"/notices/{notice}/selection": selecting.menu}
+POST = {
+    "/actions/{action}/answer": answer,
+    "/actions/{action}/dismiss": dismiss,
+    "/actions/{action}/restore": restore,
+    "/actions/{action}/withdraw": withdraw,
+    "/actions/{action}/fill": selecting.fill,
+    "/notices/{notice}/enter": selecting.enter,
+}

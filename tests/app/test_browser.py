@@ -67,7 +67,7 @@ def test_drop_highlight_correct_price_approve_and_open_the_report(page):
     expect(page.locator("#calculation")).to_contain_text("38.00")
 
     page.get_by_label("Comment").fill("checked")
-    page.get_by_role("button", name="Approve").click()
+    page.get_by_role("button", name="Approve", exact=True).click()
     expect(page.locator("#status")).to_have_text("Approved")
     with page.expect_popup() as opened:
         page.get_by_role("link", name="Open the approved report").click()
@@ -76,6 +76,8 @@ def test_drop_highlight_correct_price_approve_and_open_the_report(page):
 
 
 def test_a_watched_file_joins_the_queue_and_its_text_is_highlighted(page, tmp_path):
+    page.get_by_role("link", name="Queue", exact=True).click()
+    page.wait_for_url("**/queue")
     (tmp_path / "inbox" / "update.txt").write_text("😀\n" + TEXTS["duinrand-special-dividend-update"], encoding="utf-8")
     expect(page.locator("a.row")).to_have_count(1)
     page.keyboard.press("j")

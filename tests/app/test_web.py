@@ -32,10 +32,14 @@ def titles(client, query):
 
 
 def test_every_link_on_every_page_answers(client):
-    pages = ["/", "/files", "/calendar?month=2027-01", *(f"/actions/{number}" for number in (1, 2, 6, 7, 11, 13, 14))]
-    links = {link for path in pages for _, _, link, _ in tree(client, path).iterlinks() if link.startswith("/")}
-    posts = ("/set", "/save", "/add", "/decide", "/link", "/series", "/upload", "/user", "/prices")
-    statuses = {link: client.get(link).status_code for link in links if not link.endswith(posts)}
+    pages = ["/", "/queue", "/files", "/calendar?month=2027-01", *(f"/actions/{number}" for number in (1, 2, 6, 7, 11, 13, 14))]
+    links = {
+        link
+        for path in pages
+        for element, _, link, _ in tree(client, path).iterlinks()
+        if link.startswith("/") and element.get("method") != "post"
+    }
+    statuses = {link: client.get(link).status_code for link in links}
     assert len(statuses) > 80
     assert {link: status for link, status in statuses.items() if status != 200} == {}
 

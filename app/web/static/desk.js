@@ -19,61 +19,10 @@ function tell({ message = "", notes = [] }) {
   if (notes.length) showNotes(notes);
 }
 
-// The source of a field
-
-function showNotice(id) {
-  $$(".original").forEach((pane) => (pane.hidden = pane.id !== `notice-${id}`));
-  $$("[data-show]").forEach((tab) => tab.setAttribute("aria-pressed", tab.dataset.show === String(id)));
-  return $(`#notice-${id}`);
-}
-
-function markText(holder, spans) {
-  const letters = Array.from(holder.textContent); // Offsets count characters, not UTF-16 units.
-  const nodes = [];
-  let position = 0;
-  for (const span of [...spans].sort((a, b) => a.start - b.start)) {
-    if (span.start < position) continue;
-    const textContent = letters.slice(span.start, span.end).join("");
-    nodes.push(letters.slice(position, span.start).join(""), make("mark", { textContent, className: span.old ? "old" : "" }));
-    position = span.end;
-  }
-  holder.replaceChildren(...nodes, letters.slice(position).join(""));
-}
-
-function markPages(pane, spans) {
-  for (const span of spans) {
-    for (const [page, left, top, right, bottom] of span.boxes) {
-      const mark = make("mark", { className: span.old ? "old" : "" });
-      const sides = { left, top, width: right - left, height: bottom - top };
-      for (const [side, share] of Object.entries(sides)) mark.style[side] = `${100 * share}%`;
-      $(`[data-page="${page}"]`, pane)?.append(mark);
-    }
-  }
-}
-
-function highlight(place) {
-  $$(".sheet mark").forEach((mark) => mark.remove());
-  $$(".text mark").forEach((mark) => mark.replaceWith(mark.textContent));
-  const pane = place && showNotice(place.notice);
-  if (!pane) return;
-  const text = $(".text", pane);
-  if (text) markText(text, place.spans);
-  else markPages(pane, place.spans);
-  $("mark:not(.old)", pane)?.scrollIntoView({ block: "center" });
-}
-
-document.addEventListener("focusin", ({ target }) => {
-  if (target.matches("[data-place], .field > [name=value]")) highlight(JSON.parse(target.dataset.place ?? "null"));
-});
-document.addEventListener("click", ({ target }) => {
-  if (target.id === "close-notes") showNotes([]);
-  if (target.dataset.show) showNotice(target.dataset.show);
-  if (target.matches("button[data-place]")) highlight(JSON.parse(target.dataset.place));
-});
+document.addEventListener("click", ({ target }) => target.id === "close-notes" && showNotes([]));
 
 // Saving without leaving the page
 
-const parsed = (html) => new DOMParser().parseFromString(html, "text/html");
 const freshPage = async () => parsed(await (await fetch(location.href)).text());
 
 /** `sent` has the typing that the server just took. Returns a note on each typing whose field is gone. */
@@ -98,12 +47,14 @@ async function replaceFromServer(part, sent = new Map()) {
   const input = document.getElementById(focused);
   input?.focus({ preventScroll: true });
   input?.closest("#calculation")?.scrollIntoView(); // A new price shows its workings and series at once.
+  document.dispatchEvent(new Event("renewed"));
   return lost;
 }
 
 function complain(form, textContent) {
   $$(".error").forEach((error) => error.remove());
   form.append(make("p", { className: "error", role: "alert", textContent }));
+  form.lastChild.scrollIntoView({ block: "nearest" }); // A key may have sent a form that is out of sight.
   toast("");
 }
 
@@ -131,10 +82,10 @@ async function stay(form, answer) {
   tell(answer);
 }
 
-async function follow(form, answer, sent) {
+async function follow(form, answer, sent, onward = false) {
   const part = $("[data-partial]");
   if (form.hasAttribute("data-stay")) return stay(form, answer);
-  if (part && (part.contains(form) || answer.location === location.pathname)) {
+  if (part && !onward && (part.contains(form) || answer.location === location.pathname)) {
     if (answer.location !== location.pathname) history.replaceState(null, "", answer.location);
     tell(answer);
     const lost = await replaceFromServer(part, sent).catch(() => ["The page could not be brought up to date. Reload it."]);
@@ -150,7 +101,7 @@ async function send(form, body, sources = [form]) {
   const sent = new Map(sources.flatMap(typingIn).map(({ id, value }) => [id, value]));
   if (form.matches("[data-takes]")) showNotes([]);
   const answer = await post(form, body);
-  if (answer) await follow(form, answer, sent);
+  if (answer) await follow(form, answer, sent, body.has("next"));
   return Boolean(answer);
 }
 
@@ -165,19 +116,28 @@ async function saveAll(bar) {
   }
 }
 
+// A second click or key before the page is renewed would be meant for what the first has already settled.
+let settling = false;
+
+async function settle(form, body) {
+  if (settling) return;
+  settling = true;
+  await send(form, body).finally(() => (settling = false));
+}
+
 document.addEventListener("submit", (event) => {
   const form = event.target;
   if (form.method !== "post") return;
   event.preventDefault();
   if (form.matches(".unsaved")) return saveAll(form);
   const body = new FormData(form, event.submitter);
-  const approving = body.get("decision") === "approved";
+  const approving = body.get("decision") === "approved" || body.has("next");
   if ((approving || form.hasAttribute("data-needs-saved")) && markUnsaved().length) {
     const advice = approving ? "Save them, check the recalculated figures, then approve." : "Save or discard them first.";
     return complain(form, `Not ${approving ? "approved" : "done"}: some changes are not saved. ${advice}`);
   }
   if (approving) body.set("shown", JSON.stringify(shownValues()));
-  send(form, body);
+  (form.closest(".decide, #findings, #menu") ? settle : send)(form, body);
 });
 
 async function uploadNotices(form, files) {
@@ -227,6 +187,7 @@ function step(selector, by) {
   items[Math.max(0, items.indexOf(document.activeElement) + by)]?.focus();
 }
 
+/** A page's own script may add keys, or take them over. */
 const KEYS = {
   "/": () => $("#search")?.focus(),
   j: () => step("a.row, .field > [name=value]", 1),
@@ -236,21 +197,21 @@ const KEYS = {
     $("#cum_price")?.focus();
   },
   a: () => $("#comment")?.focus(),
-  q: () => location.assign("/"),
+  q: () => location.assign("/queue"),
 };
 
 document.addEventListener("keydown", (event) => {
   const { target, key } = event;
   const typing = target.matches("input, select, textarea");
   if (key === "Escape" && typing) {
-    if (target.form?.matches(".field, .new-row")) discard([target.form]);
+    if (target.form?.matches(".field, .new-row, .fill")) discard([target.form]);
     target.blur();
   } else if (key === "Enter" && target.matches(".field > select")) {
     target.form.requestSubmit();
   } else if (event.altKey && (key === "ArrowDown" || key === "ArrowUp")) {
     step(".field > [name=value]", key === "ArrowDown" ? 1 : -1);
   } else if (!typing && !event.ctrlKey && !event.metaKey && !event.altKey && KEYS[key]) {
-    KEYS[key]();
+    KEYS[key](event);
   } else {
     return;
   }

@@ -2,7 +2,7 @@
 // Typing that is not saved. It is found by comparing each input with what the server sent, never by remembering
 // events: a browser that restores or fills in a value fires none.
 
-const SIGNED = ".field > [name=value], .new-row > [id], #user";
+const SIGNED = ".field > [name=value], .fill [name=value], .new-row > [id], #user";
 
 const squeezed = (text) => text.trim().replace(/\s+/g, " ");
 const storedValue = (input) => input.defaultValue ?? $("option[selected]", input)?.value ?? "";
@@ -21,7 +21,7 @@ function markUnsaved() {
   for (const { form } of signedInputs()) form.classList.toggle("changed", forms.includes(form));
   for (const form of forms) form.closest("details")?.setAttribute("open", "");
   $(".unsaved").classList.toggle("open", inputs.length > 0);
-  $("#approve").classList.toggle("held", inputs.length > 0);
+  $$("#approve, #approve-next").forEach((button) => button.classList.toggle("held", inputs.length > 0));
   const text = `Not saved: ${inputs.map(labelOf).join(", ")}. The figures and any approval are still those of the stored values.`;
   if ($("#unsaved").textContent !== text) $("#unsaved").textContent = inputs.length ? text : "";
   return inputs;
@@ -64,6 +64,8 @@ function allChanges(bar, forms) {
       body.append("field", own.get("field"));
       body.append("value", own.get("value"));
       if (own.get("why").trim()) reasons.push(`${labelOf(form.elements.value)}: ${own.get("why")}`);
+    } else if (form.matches(".fill")) {
+      for (const name of ["field", "value"]) own.getAll(name).forEach((text) => body.append(name, text));
     } else {
       body.append("group", own.get("group"));
       for (const [name, value] of own) body.append(`${own.get("group")}.${name}`, value);
