@@ -32,6 +32,7 @@ FUTURES = {
 COUNTS = frozenset({"version", "new_version", "size", "new_size", "o_class_size"})
 NOT_CALCULATED = "The figures for this series are not confirmed yet."
 EQUALISATION = "Equalisation is shown for one contract held long. For a short position, receiving and paying swap."
+ACCOUNTS = '"You" is the account. Value is strike, or settlement price, times size.'
 EXERCISE = (
     "Exercise shows what happens if the whole position is exercised or assigned on the new terms. "
     "Cash for a fraction of a share is an estimate, since it depends on the share price on that day."
@@ -177,7 +178,5 @@ def cash_section(adjustment: Adjustment, *, with_accounts: bool = False) -> Sect
     cells = table(columns, rows)
     notes = [EXERCISE] if cells and "On exercise" in cells.columns else []
     if cells and with_accounts:
-        notes.append(
-            '"You" is the account. Value is strike, or settlement price, times size; a future\'s value after is its margin base.'
-        )
+        notes.append(ACCOUNTS)
     return Section("Positions by account" if with_accounts else "Your payments and deliveries", notes, table=cells)

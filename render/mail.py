@@ -1,6 +1,7 @@
 """A letter as a mail draft, which a mail program opens for addressing and sending."""
 
 import unicodedata
+from email.header import Header
 from email.message import EmailMessage
 from email.policy import SMTP
 
@@ -17,9 +18,11 @@ def one_line(text: str) -> str:
 
 def mail_draft(view: View, pdf: bytes, name: str) -> bytes:
     """It has no sender, recipient or date: exdate knows no addresses, and sends nothing."""
-    message = EmailMessage(SMTP)
+    message = EmailMessage(SMTP.clone(refold_source="none"))
     mark = f"{view.mark.upper()}: " if view.mark else ""
-    message["Subject"] = one_line(f"{mark}{view.kind}: {view.title} (account {view.account})")
+    subject = one_line(f"{mark}{view.kind}: {view.title} (account {view.account})")
+    # The policy's own folding can move a whole subject to the second line, where it gains a space.
+    message.set_raw("Subject", Header(subject, header_name="Subject").encode())
     message["X-Unsent"] = "1"
     paragraphs = [text for section in view.sections if section.lead or section.alert for text in section.paragraphs]
     closing = f"The attached letter gives the details for your account {one_line(view.account)}."

@@ -40,7 +40,7 @@ def _adjusted(report: Report, shape: Shape, overrides: dict[str, str]) -> Adjust
     kind, size, ratio = shape
     event = report.event.model_copy(update={"products": ()})
     inputs = Inputs(ratio=ratio, cum_price=report.adjustment.cum_price, rules=overrides)
-    return calculate(event, inputs, [Series(kind=kind, size=size or ILLUSTRATION, quantity=Decimal(1))])
+    return calculate(event, inputs, [Series(kind=kind, size=Decimal(f"{size or ILLUSTRATION:f}"), quantity=Decimal(1))])
 
 
 def _practice(report: Report, overrides: dict[str, str]) -> tuple[Rule, ...]:
@@ -78,5 +78,5 @@ def _size(report: Report, product: Product | None, kind: ProductKind) -> Decimal
         if row.version == 0 and row.old and row.kind == kind and (product is None or row.product == product.code)
     }
     if sizes:
-        return sizes.pop() if len(sizes) == 1 else None
+        return sizes.pop().normalize() if len(sizes) == 1 else None
     return event.standard_size if kind in PLAIN_KINDS else None

@@ -67,23 +67,51 @@ OTHER = {"old_shares": 8, "new_shares": 1, "other_name": "Sudra N.V."}
 OPENINGS = [
     (dividend(), {"cum_price": 50}, "for a contract of 100 shares: it becomes a contract of 104.1667 shares"),
     (dividend(), {}, "a ratio that is not known yet"),
-    (dividend(effective_date="2026-06-12", products=[OPTION, FUTURE]), {"cum_price": 50}, "NRD): it becomes a contract of 104 "),
-    (dividend(products=[OPTION, FUTURE | {"ratio": "0.5"}]), {"cum_price": 50}, "NRDF): it becomes a contract of 200.0000"),
+    (
+        dividend(effective_date="2026-06-12", products=[OPTION, FUTURE]),
+        {"cum_price": 50},
+        "NRD): it becomes a contract of 104 ",
+    ),
+    (
+        dividend(products=[OPTION, FUTURE | {"ratio": "0.5"}]),
+        {"cum_price": 50},
+        "NRDF): it becomes a contract of 200.0000",
+    ),
     (dividend(products=[OPTION, FUTURE | {"adjusted": False}]), {"cum_price": 50}, "NRDF is not adjusted."),
-    (dividend(exchange="euronext", size_rule="o_class", products=[OPTION]), {"cum_price": 50}, "O-class contract of 4 shares"),
+    (
+        dividend(exchange="euronext", size_rule="o_class", products=[OPTION]),
+        {"cum_price": 50},
+        "O-class contract of 4 shares",
+    ),
     (dividend(stage="cancellation"), {}, "special dividend of Norda AG is cancelled. Your contracts stay as they are"),
     (event("stock_split", **SPLIT), {}, "splits its shares: 1 share becomes 3."),
-    (event("stock_split", exchange="euronext", size_rule="multiply_positions", **SPLIT), {}, "becomes 3 contracts of 100"),
+    (
+        event("stock_split", exchange="euronext", size_rule="multiply_positions", **SPLIT),
+        {},
+        "becomes 3 contracts of 100",
+    ),
     (event("reverse_split", old_shares=10, new_shares=1), {}, "consolidates its shares: 10 shares become 1."),
     (event("bonus_issue", old_shares=4, new_shares=1), {}, "receive 1 new share for every 4 shares held"),
-    (event("rights_issue", subscription_price=60, **SPLIT), {"cum_price": 50}, "no positive value. Eurex does not adjust"),
+    (
+        event("rights_issue", subscription_price=60, **SPLIT),
+        {"cum_price": 50},
+        "no positive value. Eurex does not adjust",
+    ),
     (event("rights_issue", subscription_price=60, **SPLIT), {}, "only if the entitlement has a positive value"),
     (event("demerger", method="basket", **OTHER), {}, "12 shares of Sudra N.V. (with cash for 0.5 of a share)"),
-    (event("merger", method="ratio", **OTHER), {}, "12.5000 shares. The contracts then refer to the shares of Sudra N.V."),
-    (event("takeover", method="intrinsic_value", cash_per_share="21.30"), {}, "intrinsic value, on a share price of EUR 21.30"),
+    (
+        event("merger", method="ratio", **OTHER),
+        {},
+        "12.5000 shares. The contracts then refer to the shares of Sudra N.V.",
+    ),
+    (
+        event("takeover", method="intrinsic_value", cash_per_share="21.30"),
+        {},
+        "intrinsic value, on a share price of EUR 21.30",
+    ),
     (event("takeover", cash_per_share="21.30"), {}, "will be treated is not confirmed yet"),
     (event("name_change", new_name="Nordia AG"), {}, "changes its name to Nordia AG. Eurex does not adjust"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("action", "inputs", "words"), OPENINGS)
@@ -157,11 +185,19 @@ def test_the_formula_is_a_fraction_in_words_and_in_numbers():
     [
         (event("bonus_issue", old_shares=4, new_shares=1), {}, "4 / (4 + 1) = 0.8"),
         (event("rights_issue", subscription_price=30, **SPLIT), {"cum_price": 50}, "(50 - 30) / (1 / 3 + 1) = 15"),
-        (event("demerger", method="ratio", **OTHER), {"cum_price": 50, "other_price": 40}, "(50 - (1 / 8 x 40)) / 50 = 0.9"),
+        (
+            event("demerger", method="ratio", **OTHER),
+            {"cum_price": 50, "other_price": 40},
+            "(50 - (1 / 8 x 40)) / 50 = 0.9",
+        ),
         (event("merger", method="ratio", cash_per_share=5, **OTHER), {"other_price": 40}, "1 / (1 / 8 + 5 / 40) = 4"),
-        (dividend(currency="USD"), {"cum_price": 50, "currency": "EUR", "fx": [{"base": "EUR", "quote": "USD", "rate": 2}]}, "USD 2.00 = EUR 1 at"),
+        (
+            dividend(currency="USD"),
+            {"cum_price": 50, "currency": "EUR", "fx": [{"base": "EUR", "quote": "USD", "rate": 2}]},
+            "USD 2.00 = EUR 1 at",
+        ),
     ],
-)  # fmt: skip
+)
 def test_each_formula_of_the_calculation_reaches_the_client(action, inputs, line):
     assert line in text_of(report_of(action, **inputs))
 
