@@ -7,7 +7,7 @@ from axe_playwright_python.sync_playwright import Axe
 from exdate.app.web.site import create_site
 from playwright.sync_api import expect
 from samples import BRENNHOLT, CORPUS
-from visiting import CHROMIUM, Visitor, browsing, table_rows, words
+from visiting import CHROMIUM, DROP, Visitor, browsing, table_rows, words
 
 DAY = date(2027, 1, 11)
 BOOK = ("book.csv", (CORPUS / "positions.csv").read_bytes())
@@ -107,10 +107,10 @@ def break_the_book(visitor):
 def test_a_break_stays_until_it_is_settled_with_a_reason(visitor):
     break_the_book(visitor)
     page = visitor.tree("/")
-    strike = next(row for row in table_rows(page, "breaks") if row[3] == "Strike")
-    assert strike[1].startswith("<i>Ames")
-    assert strike[4:6] == ["41.79", "44.00"]  # 44.00 x 45.40 / 47.80
-    assert strike[6].startswith("Not adjusted")
+    strike = next(row for row in table_rows(page, "breaks") if row[4] == "Strike")
+    assert strike[2].startswith("<i>Ames")
+    assert strike[5:7] == ["41.79", "44.00"]  # 44.00 x 45.40 / 47.80
+    assert strike[7].startswith("Not adjusted")
     ticks = {"break": page.xpath("//input[@name='break']/@value")}
     assert visitor.submit("/breaks/settle", **ticks).status_code == 422
     assert visitor.submit("/breaks/settle", why="the clearer rebooks", **ticks).status_code == 200
@@ -140,3 +140,13 @@ def test_ready_actions_are_ticked_and_approved_in_the_browser(site, program):
         page.get_by_role("button", name="Approve selected (4)").click()
         expect(page.get_by_role("link", name="Approved 4")).to_be_visible()
         expect(page.get_by_label("Exchange")).to_have_value("euronext")
+
+
+def test_a_book_that_is_dropped_on_its_card_waits_for_its_day(site, program):
+    with browsing(site, program(*CHROMIUM)) as page:
+        page.goto("/")
+        page.locator("#book p").evaluate(DROP, ["book.csv", SMALL])
+        expect(page.locator("#book [name=as_of]")).to_be_focused()
+        page.locator("#book [name=as_of]").fill("2027-01-08")
+        page.get_by_role("button", name="Store the book").click()
+        expect(page.locator("#standing-book")).to_have_text("Book of 2027-01-08: 1 position from book.csv")

@@ -45,7 +45,7 @@
   });
 
   first("drop", (event) => {
-    const form = event.target.closest?.(".feeds > div")?.querySelector("[data-dated]");
+    const form = event.target.closest?.("[data-dated]");
     if (!form || !event.dataTransfer.files.length) return;
     event.preventDefault();
     $("#dropzone").hidden = true;
