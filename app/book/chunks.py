@@ -15,6 +15,7 @@ SHAPE = {"product", "isin", "exchange", "kind", "currency", "expiry", "version",
 SAMPLED = 200
 COMPRESSION = 4
 
+Shared = tuple[str, str | None, str]
 Packed = tuple[int, str, str | None, str | None, str, str | None, str | None, str]
 """Place in the file, SHAPE as JSON, strike, call or put, other fields as JSON, price, account and quantity."""
 
@@ -49,11 +50,10 @@ def unpacked(data: bytes) -> Any:
     return json.loads(zlib.decompress(data))
 
 
-def shared_cells(row: Series) -> tuple[str, str | None, str | None, str]:
-    """The part of a packed row that the positions in one series have in common."""
+def shared_cells(row: Series) -> Shared:
+    """The part of a packed row that the positions in one expiry and side have in common."""
     others = row.model_dump_json(exclude={*SHAPE, "strike", "call_put"}, exclude_none=True)
-    strike = None if row.strike is None else str(row.strike)
-    return row.model_dump_json(include=SHAPE, exclude_none=True), strike, row.call_put, others
+    return row.model_dump_json(include=SHAPE, exclude_none=True), row.call_put, others
 
 
 def series_of(row: Packed) -> Series:

@@ -18,18 +18,21 @@ _DUE = (
     "json_extract(event, '$.last_trading_date'), json_extract(event, '$.settlement_date'), "
     "CASE json_extract(event, '$.stage') WHEN 'final' THEN day END) FROM actions AS whole WHERE whole.id = actions.id))"
 )
-_OPEN = (
-    f"SELECT id, exchange, isin, {_DUE} AS due FROM actions INDEXED BY actions_by_deadline "
-    "WHERE merged_into IS NULL AND status NOT IN ('rejected', 'cancelled') AND (day IS NULL OR day >= ?1 "
-    "OR effective_date >= ?1) AND (due IS NULL OR due >= ?2 OR effective_date >= ?2 "
-    "OR (status = 'needs_review' AND due >= ?3)) ORDER BY due NULLS LAST, id"
-)
-_KEYS = "SELECT action, key FROM keys WHERE action IN (SELECT value FROM json_each(?))"
+_OPEN = f"""
+    SELECT id, exchange, isin NOT NULL AS has_isin, {_DUE} AS due,
+        EXISTS (SELECT 1 FROM keys WHERE action = id AND key > 'code:' AND key < 'code;') AS has_code,
+        id IN (SELECT action FROM keys WHERE key IN (SELECT value FROM json_each(?4))) AS matched
+    FROM actions INDEXED BY actions_by_deadline
+    WHERE merged_into IS NULL AND status NOT IN ('rejected', 'cancelled')
+        AND (day IS NULL OR day >= ?1 OR effective_date >= ?1)
+        AND (due IS NULL OR due >= ?2 OR effective_date >= ?2 OR (status = 'needs_review' AND due >= ?3))
+        AND (matched OR NOT has_isin OR NOT has_code)
+    ORDER BY due NULLS LAST, id
+"""
 
 
 class Candidate(NamedTuple):
     action: int
-    due: str | None
     blind: str | None
     """Why rows of the book may be the action's, although they cannot be matched."""
 
@@ -80,15 +83,9 @@ def candidates(store: Store, book: Book, as_of: date) -> list[Candidate]:
     """By deadline, the undated last. It errs towards more: only the positions themselves can tell."""
     names = _names(store, book)
     held = circles(store).reached_from(names.keys)
-    rows = store.all(_OPEN, *(_before(as_of, span) for span in (LONGEST_WAIT, SLACK, LONGEST_DELAY + SLACK)))
-    matched, coded = set(), set()
-    for action, key in store.all(_KEYS, json.dumps([row["id"] for row in rows])):
-        if key in held:
-            matched.add(action)
-        if key.startswith("code:"):
-            coded.add(action)
-    found = (
-        Candidate(action, due, names.blind(exchange, has_isin=isin is not None, has_code=action in coded))
-        for action, exchange, isin, due in rows
-    )
-    return [candidate for candidate in found if candidate.blind or candidate.action in matched]
+    limits = (_before(as_of, span) for span in (LONGEST_WAIT, SLACK, LONGEST_DELAY + SLACK))
+    return [
+        Candidate(action, blind)
+        for action, exchange, has_isin, _, has_code, matched in store.all(_OPEN, *limits, json.dumps(list(held)))
+        if (blind := names.blind(exchange, has_isin=has_isin, has_code=has_code)) or matched
+    ]

@@ -3,20 +3,32 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator
+from decimal import Decimal
 from operator import itemgetter
 from typing import IO, Any
 
 from ...model import ExdateError, Series
 from ..tables import Table
-from .chunks import Packed, packed, series_of, shared_cells, summed, unpacked
+from .chunks import Packed, Shared, packed, series_of, shared_cells, summed, unpacked
 from .streaming import OWN, require_positions
 
 PART_ROWS = 100_000
 CACHED_SERIES = 50_000
+VARYING = (*OWN, "strike")
+USUAL = Decimal("1e-6"), Decimal("1e9")
+"""The model takes any figure between these."""
 Group = tuple[str | None, str | None]
 """Product and ISIN."""
 Place = tuple[int, int]
 """Start and length in the scratch file."""
+
+
+def _is_usual(figure: Decimal | None) -> bool:
+    return figure is None or USUAL[0] < figure < USUAL[1]
+
+
+def _text(figure: Decimal | None) -> str | None:
+    return None if figure is None else str(figure)
 
 
 class Spool:
@@ -40,10 +52,11 @@ class Spool:
         self._flush(waiting)
 
     def _rows(self) -> Iterator[tuple[Group, Packed]]:
+        """The rows that differ only in VARYING are checked as one, and those cells each by itself."""
         table, columns = self._table, self._table.columns
-        key_of = itemgetter(*(index for name, index in columns.items() if name not in OWN))
-        quantity_at, account_at, price_at = (columns.get(name, -1) for name in OWN)
-        known: dict[Any, tuple[Group, tuple[str, str | None, str | None, str]]] = {}
+        key_of = itemgetter(*(index for name, index in columns.items() if name not in VARYING))
+        places = [(name, columns.get(name)) for name in VARYING]
+        known: dict[Any, tuple[Group, Shared]] = {}
         for number, cells in table.rows():
             if (series := known.get(key := key_of(cells))) is None:
                 if not table.is_derivative(cells):
@@ -52,17 +65,18 @@ class Spool:
                 if len(known) >= CACHED_SERIES:
                     known.clear()
                 series = known[key] = self._series(number, cells)
-            if (quantity := table.value(number, "quantity", cells[quantity_at])) is None:
+            group, (shape, call_put, others) = series
+            quantity, account, price, strike = [
+                None if at is None else table.value(number, name, cells[at]) for name, at in places
+            ]
+            if quantity is None:
                 raise ExdateError(f"{table.where(number)}, quantity: is empty")
-            account = table.value(number, "account", cells[account_at]) if account_at >= 0 else None
-            price = table.value(number, "settlement_price", cells[price_at]) if price_at >= 0 else None
-            if not -9 < quantity.adjusted() < 9 or (price is not None and (price < 0 or not -9 < price.adjusted() < 9)):
+            if not (_is_usual(abs(quantity) or None) and _is_usual(price or None) and _is_usual(strike)):
                 table.record(number, cells, Series)  # It names the fault, if this is one.
-            price = None if price is None else str(price)
-            yield series[0], (self.positions, *series[1], price, account, str(quantity))
+            yield group, (self.positions, shape, _text(strike), call_put, others, _text(price), account, str(quantity))
             self.positions += 1
 
-    def _series(self, number: int, cells: list[str]) -> tuple[Group, tuple[str, str | None, str | None, str]]:
+    def _series(self, number: int, cells: list[str]) -> tuple[Group, Shared]:
         row: Series = self._table.record(number, cells, Series, without=OWN)
         if not (row.product or row.isin):
             raise ExdateError(f"{self._table.where(number)}: has neither product nor ISIN, so no action could find it")

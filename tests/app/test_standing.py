@@ -77,7 +77,12 @@ def test_a_day_has_the_latest_book_up_to_it(store):
 
 @pytest.mark.parametrize(
     "row",
-    ["A,NOR,option,2026-12,C,forty,0,100,3", "A,NOR,option,2026-12,C,40,0,100,", "A,,option,2026-12,C,40,0,100,3"],
+    [
+        "A,NOR,option,2026-12,C,forty,0,100,3",
+        "A,NOR,option,2026-12,C,-40,0,100,3",
+        "A,NOR,option,2026-12,C,40,0,100,",
+        "A,,option,2026-12,C,40,0,100,3",
+    ],
 )
 def test_a_bad_row_stops_the_file_and_the_former_book_stands(store, row):
     keep(store)
