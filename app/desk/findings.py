@@ -14,7 +14,7 @@ NEVER_DISMISSED = ("impossible_input", "possible_link")
 CONTRADICTIONS = ("figure_mismatch", "formula_mismatch", "isin_check_digit", "ratio_mismatch", "series_problem")
 """Arithmetic speaks against the value, so keeping it takes a reason and not a click."""
 SHARES = ("terms.old_shares", "terms.new_shares")
-TOGETHER = dict.fromkeys(SHARES, SHARES)
+TOGETHER: dict[str, tuple[str, ...]] = dict.fromkeys(SHARES, SHARES)
 """Half of one share ratio with half of another would be a third."""
 MOST_CHOICES = 5
 

@@ -74,6 +74,7 @@ def absorb(store: Store, action: int, other: int, who: str, why: str) -> None:
     save_state(store, action, joined(ours, theirs, day))
     store.run("UPDATE actions SET merged_into = ?, report_due = 1 WHERE id = ?", action, other)
     store.run("DELETE FROM keys WHERE action = ?", other)
+    store.run("DELETE FROM instruments WHERE action = ?", other)
     for separate in store.column("SELECT one + other - ? FROM separations WHERE ? IN (one, other)", other, other):
         _mark_separate(store, action, separate)
     store.record(action, who, "linked", new=f"action {other}", why=why)
