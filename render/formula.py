@@ -56,6 +56,9 @@ def _named(formula: Formula, names: dict[str, str]) -> Formula:
 def typeset(formula: Formula) -> list[str | Quotient]:
     if not (formula.op and formula.left and formula.right):
         return [(formula.name or f"{formula.value:f}").replace("...", "\N{HORIZONTAL ELLIPSIS}")]
+    if formula.op == "/" and formula.left.op == "*":  # a x b / c reads best with b / c as the fraction.
+        last = Formula(op="/", left=formula.left.right, right=formula.right)
+        return typeset(Formula(op="*", left=formula.left.left, right=last))
     left, right = typeset(formula.left), typeset(formula.right)
     if formula.op == "/":
         return [Quotient(left, right)]

@@ -222,3 +222,9 @@ def test_a_users_template_is_not_given_other_clients_positions(tmp_path):
     report = report_of(dividend(products=[OPTION]), [position("Alder", 3), position("Birch", 4)], cum_price=50)
     assert text_of(report, templates=tmp_path) == "[None]"
     assert text_of(report, templates=tmp_path, account="Birch") == "['Birch']"
+
+
+def test_a_share_factor_is_a_fraction_beside_the_cash_one():
+    action = event("capital_repayment reverse_split", capital_repayment=2, old_shares=12, new_shares=11)
+    page = html.fromstring(text_of(report_of(action, cum_price=50), "html"))
+    assert [fraction[1].text_content() for fraction in page.iter("mfrac")][2:] == ["50", "11"]
