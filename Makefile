@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint bench compare train
 
 demo: .venv/installed
-	$(BIN)/exdate run corpus/notices --prices corpus/prices.csv --series corpus/series.csv
+	@sh corpus/day/demo.sh $(BIN)/exdate
 
 test: .venv/installed-test
 	$(BIN)/pytest

@@ -100,9 +100,8 @@ def test_each_wrong_value_is_one_break_with_its_cause(enter, check, wrong, break
 @pytest.mark.parametrize("quantities", [(5, 5, 5), (5, 3, 8)])
 def test_an_old_strike_is_not_taken_for_another_series_new_one(enter, check, quantities):
     enter()
-    rows = "".join(
-        f"A,NOR,2024-12,C,{strike},{count}\n" for strike, count in zip((40, 20, 10), quantities, strict=True)
-    )
+    ladder = zip((40, 20, 10), quantities, strict=True)
+    rows = "".join(f"A,NOR,2024-12,C,{strike},{count}\n" for strike, count in ladder)
     header = "account,product,expiry,call_put,strike,quantity\n"
     result = check(rows, rows, header=header, book_header=header)
     assert told(result) == [("strike", strike / 2, strike, "not adjusted") for strike in (10, 20, 40)]
