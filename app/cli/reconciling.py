@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import fields
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -91,7 +91,8 @@ def _counted(count: int, noun: str) -> str:
 
 def _print_json(breaks: "Sequence[Break]") -> None:
     for one in breaks:
-        print(json.dumps(asdict(one), default=str))
+        values = {field.name: getattr(one, field.name) for field in fields(one)}
+        print(json.dumps(values | {"as_of": str(one.as_of)}))
 
 
 def _print_breaks(breaks: "Sequence[Break]", *, with_day: bool) -> None:

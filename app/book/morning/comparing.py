@@ -40,13 +40,10 @@ class Comparison:
         held: dict[int, Decimal] = defaultdict(Decimal)
         for place, quantity in self._ours.side.rows(parts):
             held[place] += quantity
-        expected, courses = self._expected(held, found), self._ours.side.series
-        # Only rows of one expiry and side can be taken for each other.
-        odd = {line[1:3] for line, quantity in expected.items() if found.get(line, ZERO) != quantity}
-        odd |= {line[1:3] for line, quantity in found.items() if quantity and line not in expected}
-        odd |= {self._our_keys[place][1:3] for place in held if courses[place].problem}
-        claims = [self._claim(place, held[place]) for place in held if odd and self._our_keys[place][1:3] in odd]
-        rows = {line: quantity for line, quantity in found.items() if quantity and line[1:3] in odd}
+        expected = self._expected(held, found)
+        odd = self._in_question(held, expected, found)
+        claims = [self._claim(place, held[place]) for place in held if odd and self._our_keys[place] in odd]
+        rows = {line: quantity for line, quantity in found.items() if odd and quantity and line in odd}
         broken: set[Line] = set()
         for pair in sorted(Pairing(claims, rows).pairs(), key=_order):
             for one in self._breaks(account, pair):
@@ -75,6 +72,17 @@ class Comparison:
                 for place in places:
                     del held[place]
         return expected
+
+    def _in_question(
+        self, held: dict[int, Decimal], expected: dict[Line, Decimal], found: dict[Line, Decimal]
+    ) -> set[Line]:
+        """The series that differ, and the adjusted ones beside them, which may agree only by chance."""
+        courses, keys = self._ours.side.series, self._our_keys
+        odd = {line for line, quantity in expected.items() if found.get(line, ZERO) != quantity}
+        odd |= {line for line, quantity in found.items() if quantity and line not in expected}
+        odd |= {keys[place] for place in held if courses[place].problem}
+        sides = {line[1:3] for line in odd}
+        return odd | {keys[place] for place in held if courses[place].row and keys[place][1:3] in sides}
 
     def _claim(self, place: int, held: Decimal) -> Claim:
         course = self._ours.side.series[place]
