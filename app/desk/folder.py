@@ -3,15 +3,14 @@
 import os
 import re
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
-from threading import Event
 from typing import Any
 
 from ...ingest import limits
 from ...model import ExdateError
-from ..pool import Workers, file_bytes, printable
+from ..pool import file_bytes, printable
 from .intake import Progress, register, retire_fragment
 from .store import DATABASE, Store
 
@@ -131,13 +130,3 @@ class Folder:
                 return []
             time.sleep(pause)
         return [printable(path) for path in self._unsettled]
-
-
-def watch(
-    desk: Path, folder: Folder | None, workers: Workers, stop: Event, interval: float, tell: Callable[[str], object]
-) -> None:
-    """The watcher's loop, for a folder of notices alone."""
-    from .. import watching  # It stands on this module.
-
-    chores = [watching.NoticeFolder(folder)] if folder else []
-    watching.watch(desk, [*chores, watching.Reading(workers)], stop, interval, tell)

@@ -136,3 +136,23 @@ def test_the_command(store, take):
     text = exdate(*arguments).stdout
     assert "2026-06-12  Action 1 (Norda AG" in text
     assert "2 positions, 5 contracts; EUR 22,000.00" in text
+
+
+@pytest.mark.parametrize(("code", "book_day"), [("NOR", DAY), ("NORB", date(2026, 7, 1))])
+def test_an_action_on_a_part_of_a_basket_touches_the_basket(store, take, code, book_day):
+    texts = {"actions": "demerger", "method": "basket", "effective_date": "2026-06-15", "products.NOR.new_code": "NORB"}
+    for number, share in enumerate(("NOR", "LUM")):
+        texts |= {f"basket.{number}.isin": SHARES[share][1], f"basket.{number}.weight": "1"}
+    by_hand(store, isin=SHARES["NOR"][1], **texts)
+    later = take(notice("LUM", "2026-09-15"))
+    keep(store, f"A,{code},option,2026-12,C,40,0,100,,EUR,3\n", book_day)
+    assert [(hit.action, hit.positions) for hit in impact(store, date(2026, 7, 1))] == [(later, 1)]
+
+
+def test_a_past_action_stays_while_its_date_is_in_doubt(store, take):
+    action = take(notice())
+    keep(store, day=date(2026, 6, 22))
+    assert impact(store, date(2026, 6, 22)) == []
+    review.set_fields(store, action, {"last_cum_date": "2026-06-17"}, "ann")
+    (hit,) = impact(store, date(2026, 6, 22))
+    assert (hit.status, "may still be to come" in hit.needs[-1]) == ("needs_review", True)
