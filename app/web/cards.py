@@ -55,7 +55,7 @@ class Closed(NamedTuple):
 
 def closed_of(form: Form) -> list[Closed]:
     steps = steps_of(form.case)
-    answered = {finding for step in steps for finding in step.findings}
+    answered = [finding for step in steps for finding in step.findings]
     return [
         *(
             Closed("withdraw", step.fields[0], form.said(step.fields), [finding.message for finding in step.findings])

@@ -19,7 +19,8 @@ WORDS = """(holder, words) => {
     const range = new Range(), start = texts.currentNode.data.indexOf(words);
     range.setStart(texts.currentNode, start);
     range.setEnd(texts.currentNode, start + words.length);
-    holder.parentNode.scrollTop += range.getBoundingClientRect().top - holder.parentNode.getBoundingClientRect().top - 60;
+    const pane = holder.parentNode;
+    pane.scrollTop += range.getBoundingClientRect().top - pane.getBoundingClientRect().top - 60;
     return range.getBoundingClientRect().toJSON();
 }"""
 ODD = "Holders of the lilac tranche are treated otherwise."

@@ -32,7 +32,13 @@ def titles(client, query):
 
 
 def test_every_link_on_every_page_answers(client):
-    pages = ["/", "/queue", "/files", "/calendar?month=2027-01", *(f"/actions/{number}" for number in (1, 2, 6, 7, 11, 13, 14))]
+    pages = [
+        "/",
+        "/queue",
+        "/files",
+        "/calendar?month=2027-01",
+        *(f"/actions/{number}" for number in (1, 2, 6, 7, 11, 13, 14)),
+    ]
     links = {
         link
         for path in pages
