@@ -11,7 +11,7 @@ from ..book.standing import Book, holdings_of
 from ..desk.cases import Case
 from ..desk.store import Store
 
-MOST_DRAWN = 5_000
+MOST_DRAWN = 2_000
 """The page is renewed after each finding, so it leaves more positions than these to the exports and letters."""
 
 
