@@ -11,7 +11,14 @@ if TYPE_CHECKING:
     from .cases import Case
 
 NEVER_DISMISSED = ("impossible_input", "possible_link")
-CONTRADICTIONS = ("figure_mismatch", "formula_mismatch", "isin_check_digit", "ratio_mismatch", "series_problem")
+CONTRADICTIONS = (
+    "figure_mismatch",
+    "formula_mismatch",
+    "impossible_terms",
+    "isin_check_digit",
+    "ratio_mismatch",
+    "series_problem",
+)
 """Arithmetic speaks against the value, so keeping it takes a reason and not a click."""
 SHARES = ("terms.old_shares", "terms.new_shares")
 TOGETHER: dict[str, tuple[str, ...]] = dict.fromkeys(SHARES, SHARES)

@@ -1,5 +1,6 @@
 """Keep each action's row, from which lists are made, equal to the action as it stands."""
 
+from ...adjust.ratio import Market
 from ...model import Event
 from .cases import Case, load_case
 from .fields import changed_event, is_input, text_of
@@ -64,7 +65,7 @@ def teach(store: Store, case: Case) -> list[int]:
     if not report.approval:
         return learn_from_action(store, report.id, None, None)
     stated = changed_event(report.event, [(path, None) for path in report.inferred if not is_input(path)])
-    currency = None if "currency" in report.inferred else case.inputs.currency or stated.published.currency
+    currency = None if "currency" in report.inferred else Market(stated, case.inputs).currency
     return learn_from_action(store, report.id, stated, currency)
 
 

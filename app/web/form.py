@@ -183,7 +183,7 @@ class Form:
             source, found = "from the calendar", case.merged.evidence.get("effective_date")
         earlier = ", ".join(" ".join(old.text.split()) for old in found.evidence.superseded) if found else ""
         source = (
-            "set by hand" if path in case.report.corrected else f"{source} (earlier: {earlier})" if earlier else source
+            "set by hand" if path in case.report.corrected else f"{source} (also: {earlier})" if earlier else source
         )
         if path in case.selected:
             found = case.selected[path]
