@@ -44,10 +44,13 @@ def dismiss(
     user: User = None,
 ) -> None:
     """Settle a finding as harmless, with a reason. An unread sentence is not asked about again."""
-    from ..desk import settling
+    from ..desk import lessons, settling
 
     with changing(desk, user) as (store, who):
+        before = lessons.lessons(store)
         print_standing(settling.dismiss(store, action, finding, who, comment, revision, learn=not once))
+        for new in set(lessons.lessons(store)).difference(before):
+            say(f"The sentence is not asked about again; `exdate learned --undo {new.id}` takes that back.")
 
 
 @commands.command()

@@ -1,10 +1,15 @@
 """Lay what people set by hand over what the notices give."""
 
+from collections.abc import Iterable
+
 from ...adjust.dates import date_findings
 from ...model import Event, ExdateError, Finding
 from .fields import changed_event, flatten, text_of
+from .findings import SHARES
 from .merging import Merged
 from .state import Correction
+
+OUTCOME = ("terms.", "basket.", "products.", "actions", "method", "stage", "effective_date", "last_cum_date")
 
 
 def corrected_event(merged: Event, corrections: tuple[Correction, ...]) -> tuple[Event, list[Finding]]:
@@ -38,3 +43,13 @@ def moved_by_hand(merged: Merged, corrections: tuple[Correction, ...]) -> bool:
     doubts = (*(doubt for _, doubt in merged.doubts), *date_findings(merged.event))
     misread = any(doubt.field == "effective_date" for doubt in doubts)
     return not misread and not any(correction.field.startswith("published.") for correction in corrections[dates[-1] :])
+
+
+def unprompted(merged: Merged, corrections: Iterable[Correction]) -> bool:
+    """A person changed a value that was read without doubt. An unread sentence may be why, and is then not harmless."""
+    doubted = {doubt.field for _, doubt in merged.doubts}
+    doubted |= set(SHARES) if doubted & set(SHARES) else set()
+    return any(
+        one.field not in doubted and one.field.startswith(OUTCOME) and text_of(one.value) != one.read_as
+        for one in corrections
+    )

@@ -23,6 +23,10 @@ def lessons(store: Store) -> list[Lesson]:
     return [Lesson(*row)._replace(undone=bool(row["undone"])) for row in rows]
 
 
+def taught_by(store: Store, action: int) -> list[Lesson]:
+    return [lesson for lesson in lessons(store) if lesson.action == action and not lesson.undone]
+
+
 def learn(store: Store, case: Case, sentence: str, who: str, why: str) -> None:
     pattern = patterns_of(sentence, case.report.event)[0]
     if store.one("SELECT 1 FROM lessons WHERE pattern = ? AND NOT undone", pattern):

@@ -9,8 +9,10 @@ from ...adjust.rules import check_overrides
 from ...model import Approval, Event, ExdateError, Finding, Inputs
 from .answering import answered
 from .cases import Case, load_case
+from .corrections import unprompted
 from .fields import changed_event, changed_inputs, flatten, is_input, parse_value, text_of
 from .findings import can_dismiss, finding_id
+from .lessons import forget, taught_by
 from .linking import new_action
 from .merging import Place
 from .refreshing import refresh
@@ -77,6 +79,8 @@ def set_fields(
         named = [finding for finding in case.report.findings if finding_id(finding) == answers and can_dismiss(finding)]
         for finding in dict.fromkeys((*named, *answered(case.report.findings, list(texts), before, after))):
             settle(store, action, finding, "answered", who, ", ".join(f"{path}={text}" for path, text in texts.items()))
+        for lesson in taught_by(store, action) if unprompted(case.merged, added) else ():
+            forget(store, lesson.id, who, "a value of its action was corrected, so the sentence may matter")
         changed = refresh(store, action)
         impossible = [
             f for f in changed.report.findings if f.code == "impossible_input" and f not in case.report.findings

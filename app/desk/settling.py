@@ -2,7 +2,9 @@
 
 from ...model import ExdateError
 from .cases import Case
+from .corrections import unprompted
 from .findings import answers, can_dismiss, finding_id, pick, sentence_of
+from .lessons import forget, taught_by
 from .lessons import learn as learn_sentence
 from .refreshing import refresh
 from .review import editing, set_fields, settle
@@ -25,7 +27,7 @@ def answer(
 def dismiss(
     store: Store, action: int, finding: str, who: str, why: str, revision: int | None = None, *, learn: bool = True
 ) -> Case:
-    """With `learn`, an unread sentence is not asked about in other notices either."""
+    """With `learn`, an unread sentence is not asked about in other notices either, unless it may have mattered here."""
     with editing(store, action, revision) as case:
         chosen = pick(case.report.findings, finding)
         if not can_dismiss(chosen):
@@ -33,14 +35,17 @@ def dismiss(
         if not why.strip():
             raise ExdateError("say why the finding is harmless (-m WHY)")
         settle(store, case.report.id, chosen, "dismissed", who, why.strip())
-        if learn and (sentence := sentence_of(chosen)):
+        if learn and (sentence := sentence_of(chosen)) and not unprompted(case.merged, case.state.corrections):
             learn_sentence(store, case, sentence, who, why.strip())
         return refresh(store, action)
 
 
 def restore(store: Store, action: int, finding: str, who: str, why: str = "", revision: int | None = None) -> Case:
-    """Open a settled finding again, on this action alone."""
+    """Open a settled finding again. Its lesson goes too, or a slip of the finger would silence other notices."""
     with editing(store, action, revision) as case:
         chosen = pick([entry.finding for entry in case.settled], finding, "settled")
         settle(store, case.report.id, chosen, "restored", who, why)
+        for lesson in taught_by(store, case.report.id):
+            if lesson.sentence == sentence_of(chosen):
+                forget(store, lesson.id, who, "its dismissal was undone")
         return refresh(store, action)

@@ -4,7 +4,7 @@ from starlette.responses import Response
 
 from ...model import ExdateError
 from ..desk import lessons, review, settling, withdrawing
-from ..desk.findings import pick, sentence_of
+from ..desk.findings import pick
 from . import selecting
 from .visit import Visit
 
@@ -21,26 +21,20 @@ def dismiss(visit: Visit) -> Response:
     action, finding, why = visit.number("action"), visit.text("finding"), visit.text("why")
     if not why:
         raise ExdateError("Say why the finding does not matter.")
-    learn = not visit.text("once")
+    learn, before = not visit.text("once"), lessons.taught_by(visit.store, action)
     settling.dismiss(visit.store, action, finding, visit.user, why, visit.number("revision"), learn=learn)
-    return visit.done(f"/actions/{action}", "Dismissed." + UNDO)
+    learned = lessons.taught_by(visit.store, action) != before
+    return visit.done(f"/actions/{action}", ("Dismissed, and learned." if learned else "Dismissed.") + UNDO)
 
 
 def restore(visit: Visit) -> Response:
-    """Undoing a dismissal takes back the lesson that it gave, or a slip of the finger would silence other notices."""
     store, key = visit.store, visit.text("key")
     with review.editing(store, visit.number("action"), visit.number("revision")) as case:
-        action = case.report.id
+        action, before = case.report.id, lessons.taught_by(store, case.report.id)
         finding = pick([entry.finding for entry in case.settled], key, "settled")
         how = next(entry.how for entry in case.settled if entry.finding == finding)
-        taught = [
-            lesson.id
-            for lesson in lessons.lessons(store)
-            if (lesson.action, lesson.sentence, lesson.undone) == (action, sentence_of(finding), False)
-        ]
         settling.restore(store, action, key, visit.user)
-        for lesson in taught:
-            lessons.forget(store, lesson, visit.user, "its dismissal was undone")
+        taught = lessons.taught_by(store, action) != before
     besides = " The desk will ask about the sentence in other notices too." if taught else ""
     besides = " The value that was set for it stays." if how == "answered" else besides
     return visit.done(f"/actions/{action}", f"The finding is open again.{besides}")

@@ -131,3 +131,16 @@ def test_share_ratios_of_two_notices_are_chosen_whole(store, take):
     offered = answers(case, case.report.findings[0])
     assert {tuple(one.values.values()) for one in offered} == {("7", "2"), ("11", "3")}
     assert settling.answer(store, case.report.id, "1", 2, "ana").report.findings == ()
+
+
+@pytest.mark.parametrize("set_first", [True, False])
+def test_a_sentence_that_may_have_caused_a_correction_is_not_learned(store, take, set_first):
+    half = "This year the company will pay half of that amount."
+    action = take(notice(half))
+    steps = [
+        lambda: set_fields(store, action, {"terms.special_dividend": "1.20"}, "ana"),
+        lambda: settling.dismiss(store, action, "1", "ana", "set to 1.20"),
+    ]
+    for step in steps if set_first else reversed(steps):
+        step()
+    assert codes(store, take(notice(half, other=True))) == ["unread_sentence"]
