@@ -19,7 +19,7 @@ class Break:
     product: str | None
     series: str
     field: str
-    """One of product, strike, version, size and quantity; or adjustment, where that cannot be calculated."""
+    """Product, strike, version, size, quantity, isin, currency or kind; or adjustment, where that is not known."""
     expected: str | None
     found: str | None
     cause: str

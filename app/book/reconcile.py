@@ -16,10 +16,11 @@ from .breaks import Break, keep_breaks
 from .morning.comparing import Comparison
 from .morning.expecting import Expectation
 from .morning.lines import Line, Side, clearers_side, filled
+from .morning.traits import TRAITS, UNKNOWN_ISIN, in_our_units
 from .standing import Book, book_on
 from .streaming import no_collections
 
-COLUMNS = ("account", "product", "expiry", "call_put", "strike", "version", "size")
+COLUMNS = ("account", "product", "expiry", "call_put", "strike", "version", "size", *TRAITS)
 LONGEST_WEEKEND = timedelta(5)
 """From the Thursday before Easter to the Tuesday after."""
 TALLIES = {
@@ -28,6 +29,8 @@ TALLIES = {
     "version": "positions whose version is unchecked, as the book gives none",
     "size": "positions whose size is unchecked, as the book gives none",
     "product": "O-class positions, whose product code is unchecked",
+    UNKNOWN_ISIN: "positions whose other ISIN is unchecked, as the action's notices give no new one",
+    **{name: f"positions whose {name} is unchecked, as only one file gives it" for name in TRAITS},
 }
 
 
@@ -60,6 +63,7 @@ def reconcile(
             table = Table(source, SERIES_TITLES, columns, as_of=as_of, name=name)
             theirs, others = clearers_side(table)
             ours = Expectation(store, book, as_of, approved_only=approved_only)
+        theirs.series, restated = in_our_units([course.line for course in ours.side.series], theirs.series)
         unchecked, lacks = _unchecked(book, ours, table, theirs)
         check = Comparison(ours, theirs, as_of, unchecked)
         found = list(check.breaks())
@@ -69,11 +73,12 @@ def reconcile(
         store.record(None, who, "reconciled", str(as_of), None, name, outcome)
     counts = {
         f"{name}: rows left out, as they are no options or futures on shares": others,
+        f"{name}: series converted between pounds and pence, to the book's unit": restated,
         **{TALLIES[what]: count for what, count in check.tallies.items()},
         "breaks that are settled already, and not listed": settled,
         "breaks of an earlier check of this day that are cleared": gone,
     }
-    notes = [*table.notes(), *lacks, *_action_notes(ours)]
+    notes = [*table.notes(), *lacks, *_not_compared(ours, table), *_action_notes(ours)]
     if as_of - book.as_of > LONGEST_WEEKEND:
         notes.append(f"the book of {book.as_of} is {(as_of - book.as_of).days} days old: trades since show as breaks")
     notes += [f"{what}: {count:,}" for what, count in counts.items() if count]
@@ -112,8 +117,15 @@ def _unchecked(book: Book, ours: Expectation, table: Table, theirs: Side[Line]) 
         raise ExdateError(f"{table.name} and the book of {book.as_of} share neither product codes nor ISINs")
     if "product" not in lacking and by_isin and book.has_symbols != table.has_symbols:
         notes.append("product is unchecked, as one file has a broker's symbols: the rows are paired by ISIN")
-        return {*lacking, "product"}, notes
-    return set(lacking), notes
+        return {*lacking, "product", "isin"}, notes
+    # Where the ISIN pairs the rows, a wrong one shows as a wrong product.
+    return {*lacking, *["isin"] * ("product" in lacking)}, notes
+
+
+def _not_compared(ours: Expectation, table: Table) -> list[str]:
+    names = sorted({*table.columns, *ours.columns} - {*COLUMNS, "quantity"})
+    why = "; prices move daily" * ("settlement_price" in names)
+    return [f"columns not compared: {', '.join(names)}{why}"] if names else []
 
 
 def _action_notes(ours: Expectation) -> Iterator[str]:

@@ -271,3 +271,75 @@ def test_the_commands(store, enter, check, tmp_path):
     assert exdate("settle", line["id"], "-m", "corrected", *desk).stdout == "1 break settled, 0 still open.\n"
     again = exdate("reconcile", file, "--as-of", MONDAY, *desk)
     assert (again.returncode, "settled already" in again.stderr) == (0, True)
+
+
+WIDE = "account,product,isin,kind,expiry,call_put,strike,size,settlement_price,quantity,currency\n"
+OLD_ISIN, NEW_ISIN, OTHER_ISIN = "DE000BRH2L06", "DE000HAL7714", "DE000KOR5521"
+HELD = (
+    f"A,NOR,{OLD_ISIN},option,2024-12,C,40,100,1.50,5,EUR\nB,NOR,{OLD_ISIN},option,2024-12,C,40,100,1.50,2,EUR\n"
+    f"A,KORF,{OTHER_ISIN},future,2024-12,,,100,21.05,9,EUR\n"
+)
+
+
+@pytest.fixture
+def wide(check):
+    return lambda rows, book=HELD: check(rows, book, header=WIDE, book_header=WIDE)
+
+
+def named(result):
+    return [(one.account, one.field, one.expected, one.found, one.cause) for one in result.breaks]
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "field"),
+    [(OLD_ISIN, OTHER_ISIN, "isin"), ("EUR", "USD", "currency"), ("future", "dividend_future", "kind")],
+)
+def test_another_isin_currency_or_kind_is_a_break_of_that_account_alone(wide, right, wrong, field):
+    result = wide(HELD.replace(right, wrong, 1))
+    assert (named(result), result.matched) == ([("A", field, right, wrong, "unexplained")], 2)
+
+
+def test_a_row_with_a_wrong_strike_still_has_its_currency_checked(wide):
+    result = wide(HELD.replace("40,100,1.50,5,EUR", "41,100,1.50,5,USD"))
+    assert [(one.field, one.found) for one in result.breaks] == [("strike", "41"), ("currency", "USD")]
+
+
+def test_spellings_and_prices_are_no_breaks_and_what_is_not_compared_is_named(wide, check):
+    rows = HELD.replace("option", "OPT").replace("future", "Futures").replace("EUR", "eur").replace("21.05", "22")
+    result = wide(rows.replace(OLD_ISIN, OLD_ISIN.lower()).replace(OTHER_ISIN, ""))
+    assert (result.breaks, result.matched) == ([], 3)
+    assert says(result, "columns not compared: settlement_price")
+    assert says(result, "isin is unchecked, as only one file gives it: 1")
+    header = "account,product,expiry,call_put,strike,size,quantity,exchange\n"
+    result = check("A,NOR,2024-12,C,40,100,5,Eurex\n", HELD, header=header, book_header=WIDE)
+    assert says(result, "columns not compared: exchange, settlement_price")
+    assert [note.split()[0] for note in result.notes if "unchecked" in note] == ["isin", "currency", "kind"]
+
+
+def test_the_actions_new_isin_is_expected(enter, wide):
+    enter(terms__new_isin=NEW_ISIN)
+    split = HELD.replace("40,100", "20,200")
+    assert wide(split.replace(OLD_ISIN, NEW_ISIN)).breaks == []
+    assert named(wide(split.replace(OLD_ISIN, NEW_ISIN, 1))) == [("B", "isin", NEW_ISIN, OLD_ISIN, "not adjusted")]
+
+
+def test_after_a_share_offer_the_bidders_isin_is_right(enter, wide):
+    enter("merger", terms__old_shares="1", terms__new_shares="2", terms__other_isin=NEW_ISIN)
+    assert wide(HELD.replace("40,100", "20,200").replace(OLD_ISIN, NEW_ISIN)).breaks == []
+
+
+def test_a_new_isin_that_no_notice_gives_is_noted_unless_it_is_another_holdings(enter, wide):
+    enter("stock_split,isin_change", terms__old_shares="1", terms__new_shares="2")
+    result = wide(HELD.replace("40,100", "20,200").replace(OLD_ISIN, NEW_ISIN, 1).replace(OLD_ISIN, OTHER_ISIN))
+    assert named(result) == [("B", "isin", OLD_ISIN, OTHER_ISIN, "unexplained")]
+    assert says(result, "give no new one: 1")
+
+
+@pytest.mark.parametrize(
+    ("strike", "breaks"), [("4.00", []), ("400", [("currency", "GBX", "GBP")]), ("4.10", [("strike", "400", "410")])]
+)
+def test_pounds_and_pence_agree_where_the_amounts_do(wide, strike, breaks):
+    rows = "A,LSB,,option,2024-12,C,{0},1000,,5,{1}\nA,LSBF,,future,2024-12,,,1000,,2,{1}\n"
+    result = wide(rows.format(strike, "GBP"), rows.format("400", "GBp"))
+    assert [(one.field, one.expected, one.found) for one in result.breaks] == breaks
+    assert says(result, "between pounds and pence")

@@ -5,13 +5,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import chain
+from operator import attrgetter
 
 from ....adjust.timing import is_past
 from ..breaks import Break
 from .causes import NOT_CALCULATED, UNEXPECTED, Claim, Difference, Value, differences, is_unknown
-from .expecting import ZERO, Expectation, Mistake
+from .expecting import ZERO, Course, Expectation, Mistake
 from .lines import Line, Side, View
 from .pairing import Pair, Pairing
+from .traits import TRAITS, Traits
 
 
 class Comparison:
@@ -24,6 +27,20 @@ class Comparison:
         self._their_keys = list(map(view.key, theirs.series))
         self._mistakes: dict[int, list[Mistake]] = {}
         self.matched, self.tallies = 0, Counter[str]()
+        self._traits = Traits([name for name in TRAITS if name not in unchecked], ours.keys)
+        self._uneven = self._with_uneven_traits()
+
+    def _with_uneven_traits(self) -> set[Line]:
+        """The series whose rows are not all described alike. Only these are looked at account by account."""
+        first: dict[Line, tuple[object, ...]] = {}
+        uneven: set[Line] = set()
+        if self._traits.names:
+            traits_of = attrgetter(*self._traits.names)
+            lines = chain((course.line for course in self._ours.side.series), self._theirs.series)
+            for key, line in zip(chain(self._our_keys, self._their_keys), lines, strict=True):
+                if first.setdefault(key, traits := traits_of(line)) != traits:
+                    uneven.add(key)
+        return uneven
 
     def breaks(self) -> Iterator[Break]:
         accounts = sorted({*self._ours.side.accounts, *self._theirs.accounts}, key=lambda account: account or "")
@@ -45,11 +62,41 @@ class Comparison:
         claims = [self._claim(place, held[place]) for place in held if odd and self._our_keys[place] in odd]
         rows = {line: quantity for line, quantity in found.items() if odd and quantity and line in odd}
         broken: set[Line] = set()
-        for pair in sorted(Pairing(claims, rows).pairs(), key=_order):
+        pairs = sorted(Pairing(claims, rows).pairs(), key=_order)
+        for pair in pairs:
             for one in self._breaks(account, pair):
                 broken.add((pair.claim or pair).line)
                 yield one
+        for own, one in self._trait_breaks(account, parts, held, pairs):
+            broken.add(own)
+            yield one
         self.matched += sum(1 for line, quantity in expected.items() if quantity and line not in broken)
+
+    def _trait_breaks(
+        self, account: str | None, parts: list[str | None], held: dict[int, Decimal], pairs: list[Pair]
+    ) -> Iterator[tuple[Line, Break]]:
+        """For the positions that stand in their own series, and those that were paired with a row of another."""
+        if not (self._traits.names and (self._uneven or pairs)):
+            return
+        courses: dict[Line, list[Course]] = defaultdict(list)
+        for place in held:
+            if (course := self._ours.side.series[place]).multiplier and not course.problem:
+                courses[self._our_keys[place]].append(course)
+        lines: dict[Line, list[Line]] = defaultdict(list)
+        for place, quantity in self._theirs.rows(parts):
+            if quantity:
+                lines[self._their_keys[place]].append(self._theirs.series[place])
+        moved = [(claim.line, line) for claim, line, quantity in pairs if claim and quantity and claim.line != line]
+        away = {own for own, _ in moved}
+        for own, other in dict.fromkeys((*moved, *((key, key) for key in courses if key in self._uneven))):
+            if own not in courses or other not in lines or (own == other and own in away):
+                continue
+            for one in self._traits.differences(courses[own], lines[other]):
+                if isinstance(one, str):
+                    self.tallies[one] += 1
+                else:
+                    values = one.field, _text(one.expected), _text(one.found), one.cause, _number(one.name)
+                    yield own, Break(0, self._day, account, own.product, own.series, *values)
 
     def _expected(self, held: dict[int, Decimal], found: dict[Line, Decimal]) -> dict[Line, Decimal]:
         """Takes out of `held` what nets to nothing, and what is rightly gone."""

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ....adjust.book import Timeline
 from ....adjust.series import Contract, apply_plan
 from ....adjust.timing import expiry_day, is_past, window
-from ....model import OPTION_KINDS, Inputs, Series
+from ....model import OFFERS, OPTION_KINDS, Inputs, Series
 from ...desk.store import Store
 from ..choice import Choice
 from ..chunks import Packed, series_of, unpacked
@@ -41,6 +41,11 @@ class Course:
     """It has expired, or is being closed out. A clearer may list such a series until it is paid."""
     o_class: bool = False
     """The contract for the shares above the standard lot, whose code no notice field holds."""
+    also: frozenset[str] = frozenset()
+    """Other ISINs and kinds that its notices give it."""
+    former_isin: str | None = None
+    isin_is_open: bool = False
+    """An action may give it an ISIN that no notice names."""
 
 
 class Mistake(NamedTuple):
@@ -79,16 +84,23 @@ class Expectation:
         self.side, self.touched = Side[Course](), Counter[str]()
         self.keys: set[str | None] = set()
         """The book's products and ISINs."""
+        self.columns: set[str] = set()
+        """The fields that the book's open positions fill."""
+        rest: set[str] = set()
         shapes: dict[str, dict[str, Any]] = {}
         known: dict[tuple[str | None, ...], range] = {}
         for row in self._rows():
             if not (quantity := _decimal(row[7])):
                 continue
+            if row[5]:
+                self.columns.add("settlement_price")
             if (places := known.get(key := (row[1], row[2], row[3], row[4]))) is None:
                 if len(known) >= CACHED_SERIES:
                     known.clear()
                     shapes.clear()
                 shape = shapes.get(row[1]) or shapes.setdefault(row[1], json.loads(row[1]))
+                self.columns.update(shape)
+                rest.add(row[4])
                 start = len(self.side.series)
                 self.side.series += self._courses(row, shape)
                 places = known[key] = range(start, len(self.side.series))
@@ -96,6 +108,7 @@ class Expectation:
                 self.side.add(row[6], place, quantity)
             for name in self.side.series[places[0]].names:
                 self.touched[name] += 1
+        self.columns.update(*map(json.loads, rest))
 
     def _rows(self) -> Iterator[Packed]:
         sql = "SELECT rowid FROM book_chunks WHERE book = ? ORDER BY rowid"
@@ -106,7 +119,8 @@ class Expectation:
         product, isin, expiry, size = map(shape.get, ("product", "isin", "expiry", "size"))
         self.keys.update((product, isin))
         strike = _decimal(row[2]) if row[2] else None
-        line = Line(product, expiry, row[3], strike, shape.get("version"), size and _decimal(size), isin)
+        traits = isin, shape.get("currency"), shape.get("kind")
+        line = Line(product, expiry, row[3], strike, shape.get("version"), size and _decimal(size), *traits)
         expired = expiry is not None and expiry_day(expiry) < self._day
         if not self._timeline.knows(product, isin):
             return [Course(line, row if self._all.knows(product, isin) else None, may_be_gone=expired)]
@@ -118,6 +132,7 @@ class Expectation:
         if contract.problem and not closed:
             return [Course(line, row, ONE, names, contract.problem, expired)]
         course = Course(self._line(contract), row, contract.multiplier, names, None, expired)
+        self._add_aliases(course, contract)
         if closed and is_past(self.events[touched[-1]], self._day):
             course.multiplier = ZERO
         elif closed:
@@ -125,6 +140,21 @@ class Expectation:
         if not contract.o_class_size:
             return [course]
         return [course, replace(course, line=course.line._replace(size=contract.o_class_size), o_class=True)]
+
+    def _add_aliases(self, course: Course, contract: Contract) -> None:
+        """A file may give the product's own ISIN, and after a share offer gives the bidder's."""
+        also, code = {contract.kind}, contract.row.product
+        for plan in map(self._plans.__getitem__, course.names):
+            event, product = plan.event, plan.event.product(code)
+            moves = plan.method == "ratio" and bool(OFFERS.intersection(event.actions))
+            new = (product and product.new_underlying_isin) or (None if plan.basket else event.terms.new_isin)
+            new = new or (event.terms.other_isin if moves else None)
+            also |= {product and (product.new_isin or product.isin), new if moves else None}
+            course.isin_is_open = not new and bool(
+                course.isin_is_open or moves or plan.basket or "isin_change" in event.actions
+            )
+            code = (product and product.new_code) or code
+        course.also, course.former_isin = frozenset(filter(None, also)), contract.row.isin
 
     def _lacks_only_its_value(self, contract: Contract, touched: list[str]) -> bool:
         """A close-out ends the position whatever it pays. A doubt of the timeline's own names the action."""
@@ -136,7 +166,8 @@ class Expectation:
         row, product = contract.row, contract.product
         if self._book.has_symbols and not any(product in plan.new_names for plan in self._plans.values()):
             product = row.product
-        return Line(product, row.expiry, row.call_put, contract.strike, contract.version, contract.size, contract.isin)
+        traits = contract.isin, row.currency, row.kind
+        return Line(product, row.expiry, row.call_put, contract.strike, contract.version, contract.size, *traits)
 
     def mistakes(self, course: Course) -> list[Mistake]:
         """The series as it would be with one action or all left out, applied twice, or applied before its day."""

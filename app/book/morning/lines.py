@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from ....model import ExdateError, Series
@@ -23,11 +23,16 @@ class Line(NamedTuple):
     version: int | None
     size: Decimal | None
     isin: str | None = None
+    currency: str | None = None
+    kind: str | None = None
 
     @property
     def series(self) -> str:
         strike, version = f"{self.strike:f}" if self.strike else "", f"v{self.version}" if self.version else ""
         return " ".join(filter(None, (self.expiry, self.call_put, strike, version)))
+
+
+_line_of = attrgetter(*Line._fields)
 
 
 @dataclass
@@ -52,7 +57,7 @@ def clearers_side(table: Table) -> tuple[Side[Line], int]:
     """Also the number of rows that are no options or futures. A row that cannot be read is an error."""
     require_positions(table)
     columns, side, others = table.columns, Side[Line](), 0
-    read = (*Line._fields, "kind")
+    read = Line._fields
     unread = tuple(name for name in columns if name not in read)
     key_of = itemgetter(*(index for name, index in columns.items() if name in read))
     quantity_at, account_at = columns["quantity"], columns.get("account")
@@ -68,7 +73,7 @@ def clearers_side(table: Table) -> tuple[Side[Line], int]:
             if len(known) >= CACHED_SERIES:
                 known.clear()
             series = known[key] = len(side.series)
-            side.series.append(Line(row.product, row.expiry, row.call_put, row.strike, row.version, row.size, row.isin))
+            side.series.append(Line(*_line_of(row)))
         if (quantity := table.value(number, "quantity", cells[quantity_at])) is None:
             raise ExdateError(f"{table.where(number)}, quantity: is empty")
         side.add(None if account_at is None else table.value(number, "account", cells[account_at]), series, quantity)
