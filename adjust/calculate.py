@@ -54,6 +54,8 @@ def calculate(event: Event, inputs: Inputs | None = None, series: Iterable[Serie
         missing=tuple(plan.missing),
         findings=tuple(plan.findings),
         series=rows,
+        quantities=plan.quantities,
+        close_out_price=plan.settlement_price,
     )
 
 

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from ..model import OFFERS, SIDE_ACTIONS, Event, ExdateError, Finding, Inputs, Need, Series
+from ..model.adjustment import Quantity
 from ..model.event import Method
 from .arithmetic import places_of, rounded, rounding, unrounded
 from .basket import Basket, event_basket
@@ -29,6 +30,9 @@ class Plan:
     entitlement: Decimal | None = None
     basket: Basket = ()
     settlement_price: Decimal | None = None
+    quantities: tuple[Quantity, ...] = ()
+    closes: frozenset[str] = frozenset()
+    """The inputs, of cum_price and other_price, that the ratio or the settlement price follows from."""
     workings: list[str] = field(default_factory=list)
     missing: list[Need] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
@@ -154,8 +158,10 @@ def _settle_price(plan: Plan) -> None:
         shares = bidder * Fraction(terms.new_shares) / Fraction(terms.old_shares)
         plan.settlement_price = rounded(shares + cash, 8).normalize()
         source = f"{terms.new_shares:f} / {terms.old_shares:f} x {unrounded(bidder)} + cash"
+        plan.closes = frozenset({"other_price"})
     else:
         plan.settlement_price, source = market.close(), "the cum price"
+        plan.closes = frozenset({"cum_price"})
     value = "fair" if plan.method == "fair_value" else "intrinsic"
     plan.workings.append(
         f"Open positions are settled at {value} value, on a price of {plan.settlement_price:f} ({source})."
@@ -184,6 +190,8 @@ def _settle_ratio(plan: Plan) -> None:
         plan.workings.append(f"R = {published.ratio:f} (as published; recalculating it {missing})")
         return
     plan.workings += derivation.workings
+    plan.quantities = tuple(derivation.quantities.values())
+    plan.closes = frozenset(() if published.ratio and same_close else derivation.closes)
     if not plan.market.stated_currency and plan.market.currency and plan.market.cum_price:
         plan.workings.append(f"The cum price is taken to be in {plan.market.currency}, like the terms.")
     if derivation.entitlement is not None:

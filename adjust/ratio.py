@@ -5,8 +5,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ..model import OFFERS, SPLITS, Event, ExdateError, Inputs
+from ..model.adjustment import Quantity
 from ..model.exchanges import home_of
 from .arithmetic import conversion, rounded, unrounded
+from .notation import formula_of
 from .rules import MissingInputError, Rulebook
 
 SHARE_ACTIONS = SPLITS | OFFERS | {"rights_issue", "bonus_issue", "demerger"}
@@ -68,6 +70,13 @@ class Derivation:
     exact: Fraction | None = None
     entitlement: Fraction | None = None
     workings: list[str] = field(default_factory=list)
+    quantities: dict[str, Quantity] = field(default_factory=dict)
+    closes: set[str] = field(default_factory=set)
+
+
+def _quantity(symbol: str, exact: Fraction, **values: object) -> Quantity:
+    shown = unrounded(exact)
+    return Quantity.model_validate({"symbol": symbol, "value": shown.rstrip("."), "is_cut": "..." in shown} | values)
 
 
 class _Sheet:
@@ -80,6 +89,7 @@ class _Sheet:
 
     def put(self, symbol: str, meaning: str, value: Decimal, currency: str | None = None) -> Fraction:
         self._shown[symbol] = f"{value:f}"
+        self.result.quantities[symbol] = Quantity(symbol=symbol, value=Decimal(f"{value:f}"), currency=currency)
         self.result.workings.append(f"{symbol} = {f'{currency} ' if currency else ''}{value:f} ({meaning})")
         return Fraction(value)
 
@@ -88,7 +98,11 @@ class _Sheet:
         self.put(symbol, meaning, value, currency)
         if currency != self.market.currency:
             self._shown[symbol] = unrounded(converted)
-            rates = "".join(f" at {fx}" for fx in self.market.rates if {fx.base, fx.quote} & {currency})
+            used = [fx for fx in self.market.rates if {fx.base, fx.quote} & {currency}]
+            self.result.quantities[symbol] = _quantity(
+                symbol, converted, currency=self.market.currency, stated=value, stated_currency=currency, rates=used
+            )
+            rates = "".join(f" at {fx}" for fx in used)
             self.result.workings[-1] += f" = {self.market.currency} {unrounded(converted)}{rates}"
         return converted
 
@@ -99,6 +113,7 @@ class _Sheet:
         return self.money(symbol, name.replace("_", " "), value, self.event.terms.currency)
 
     def close(self) -> Fraction:
+        self.result.closes.add("cum_price")
         return self.put("S", "cum price", self.market.close(), self.market.currency)
 
     def shares(self) -> tuple[Fraction, Fraction]:
@@ -112,6 +127,7 @@ class _Sheet:
         market, name = self.market, self.event.terms.other_name or "the other share"
         if market.other_price is None:
             raise MissingInputError("other_price", f"the closing price of {name}")
+        self.result.closes.add("other_price")
         if market.other_currency:
             return self.money("B", f"close of {name}", market.other_price, market.other_currency)
         return self.put("B", f"close of {name}", market.other_price, market.currency)
@@ -120,6 +136,7 @@ class _Sheet:
         numbers = "".join(self._shown.get(letter, letter) for letter in letters)
         self.result.workings.append(f"{symbol} = {letters} = {numbers} = {unrounded(value)}")
         self._shown[symbol] = unrounded(value)
+        self.result.quantities[symbol] = _quantity(symbol, value, formula=formula_of(letters))
 
 
 def derive_ratio(event: Event, market: Market, inputs: Inputs, rules: Rulebook) -> Derivation:
@@ -247,6 +264,7 @@ def _offer(sheet: _Sheet) -> Fraction:
         bidder = sheet.other()
     else:
         close = market.close(terms.other_name or "the bidder")
+        sheet.result.closes.add("cum_price")
         bidder = sheet.put("B", "the bidder's close, given as the cum price", close, market.currency)
     ratio = 1 / (new / old + sheet.term("C", "cash_per_share") / bidder)
     sheet.formula("R", "1 / (N / O + C / B)", ratio)

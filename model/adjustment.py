@@ -1,10 +1,13 @@
 """What a calculation gives, with its workings."""
 
+from datetime import date
+from decimal import Decimal
 from typing import Literal
 
 from .base import Amount, Frozen
-from .event import BasketPart, Method
+from .event import BasketPart, FxRate, Method
 from .extraction import Finding
+from .formula import Formula
 from .market import Series
 
 Standing = Literal["figures", "notice", "secondary", "unverified", "user"]
@@ -68,6 +71,38 @@ class AdjustedSeries(Series):
     workings: tuple[str, ...] = ()
 
 
+class Quantity(Frozen):
+    """One letter of the ratio's formula: an input, or the result of a `formula` over the letters before it."""
+
+    symbol: str
+    value: Decimal
+    is_cut: bool = False
+    """More decimals follow than `value` has."""
+    currency: str | None = None
+    formula: Formula | None = None
+    stated: Amount | None = None
+    """The amount in `stated_currency`, where `value` was converted from that at `rates`."""
+    stated_currency: str | None = None
+    rates: tuple[FxRate, ...] = ()
+
+
+class BookDay(Frozen):
+    """The day of the book that gave the positions and their settlement prices."""
+
+    as_of: date
+    is_early: bool = False
+    """It is before the day whose positions and prices count, or that day is not known."""
+    due: date | None = None
+
+
+class EarlierAction(Frozen):
+    """An action that adjusted the series first, so that the old values rest on it."""
+
+    name: str
+    approved: bool
+    indicative: bool = False
+
+
 class Adjustment(Frozen):
     method: Method | None
     ratio: Amount | None = None
@@ -84,6 +119,15 @@ class Adjustment(Frozen):
     missing: tuple[Need, ...] = ()
     findings: tuple[Finding, ...] = ()
     series: tuple[AdjustedSeries, ...] = ()
+    quantities: tuple[Quantity, ...] = ()
+    """How the ratio follows from the terms."""
+    close_out_price: Amount | None = None
+    book: BookDay | None = None
+    earlier: tuple[EarlierAction, ...] = ()
+
+    def rests_on_close(self, row: AdjustedSeries) -> bool:
+        """Whatever the ratio rests on, a LEPO's size and the cash for a lot that is too small follow from the close."""
+        return self.method == "ratio" and row.adjusted and (row.kind == "lepo" or row.settlement_value is not None)
 
 
 class Figure(Frozen):

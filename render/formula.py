@@ -1,11 +1,11 @@
 """The ratio's formula, in words and in numbers, as fractions that a template can set."""
 
-import re
 from collections.abc import Iterator
 
 from ..model import OFFERS, Report
+from ..model.adjustment import Quantity
 from ..model.formula import Formula
-from .sections import Equation, Quotient, Section, facts_of, money, spoken
+from .sections import Equation, Quotient, Section, facts_of, money, spoken, with_cents
 
 MEANINGS = {
     "R": "Ratio",
@@ -22,29 +22,7 @@ MEANINGS = {
 }
 OFFER_MEANINGS = MEANINGS | {"B": "Offered share's price", "C": "Cash per share"}
 SIGNS = {"+": " + ", "-": " \N{MINUS SIGN} ", "*": " \N{MULTIPLICATION SIGN} "}
-# The lines that adjust/ratio.py writes, such as "R = (S - E) / S = (18.00 - 3.00) / 18.00 = 0.833333333333...".
-FORMULA = re.compile(r"([RV]) = ([A-Z1x()+/ -]+) = ([\d.x()+/ -]+) = (-?[\d.]+)(?: \(.*)?")
-OTHER_PRICE = re.compile(r"B = ((?:[A-Z]{3} )?[\d.]+) \(")
-CONVERSION = re.compile(r"([A-Z]) = ([A-Z]{3} [\d.]+) \(.*\) = ([A-Z]{3} [\d.]+.*)")
-TOKEN = re.compile(r"-?\d[\d.]*|\S")
-
-
-def _parsed(tokens: list[str], signs: tuple[str, str] = ("+", "-")) -> Formula:
-    """Consume a sum, or with the signs of a product, a product."""
-
-    def operand() -> Formula:
-        if "+" in signs:
-            return _parsed(tokens, ("x", "/"))
-        if (token := tokens.pop(0)) != "(":
-            return Formula(name=token)
-        inner = _parsed(tokens)
-        tokens.pop(0)
-        return inner
-
-    formula = operand()
-    while tokens and tokens[0] in signs:
-        formula = Formula.model_validate({"op": tokens.pop(0).replace("x", "*"), "left": formula, "right": operand()})
-    return formula
+CUT = "\N{HORIZONTAL ELLIPSIS}"
 
 
 def _named(formula: Formula, names: dict[str, str]) -> Formula:
@@ -55,7 +33,7 @@ def _named(formula: Formula, names: dict[str, str]) -> Formula:
 
 def typeset(formula: Formula) -> list[str | Quotient]:
     if not (formula.op and formula.left and formula.right):
-        return [(formula.name or f"{formula.value:f}").replace("...", "\N{HORIZONTAL ELLIPSIS}")]
+        return [formula.name or f"{formula.value:f}"]
     if formula.op == "/" and formula.left.op == "*":  # a x b / c reads best with b / c as the fraction.
         last = Formula(op="/", left=formula.left.right, right=formula.right)
         return typeset(Formula(op="*", left=formula.left.left, right=last))
@@ -69,14 +47,36 @@ def typeset(formula: Formula) -> list[str | Quotient]:
     return [*left, SIGNS[formula.op], *right]
 
 
+def _number(quantity: Quantity) -> str:
+    value = with_cents(quantity.value, quantity.currency) if quantity.currency else quantity.value
+    return f"{value:f}{CUT * quantity.is_cut}"
+
+
+def _conversion(quantity: Quantity) -> str:
+    rates = "".join(f" at {rate}" for rate in quantity.rates)
+    return f"{money(quantity.stated, quantity.stated_currency)} = {quantity.currency} {_number(quantity)}{rates}"
+
+
+def _shows_close(report: Report) -> bool:
+    """A close that no figure uses, as in a split, would read as if one did."""
+    adjustment, symbols = report.adjustment, {quantity.symbol for quantity in report.adjustment.quantities}
+    if report.event.stage == "cancellation":
+        return False
+    if "S" in symbols or any(map(adjustment.rests_on_close, adjustment.series)):
+        return True
+    is_published = adjustment.cum_price == report.event.published.cum_price
+    return "B" not in symbols and (is_published or not (symbols or adjustment.method in ("basket", "none")))
+
+
 def _formulas(report: Report, meanings: dict[str, str]) -> Iterator[tuple[str, list[Formula]]]:
     """Ours where the ratio was calculated, and otherwise the notice's own."""
     event, adjustment = report.event, report.adjustment
-    lines = [match for line in adjustment.workings if (match := FORMULA.fullmatch(line))]
-    for symbol, letters, numbers, value in (match.groups() for match in lines):
-        words = _named(_parsed(TOKEN.findall(letters)), meanings)
-        yield meanings[symbol], [words, _parsed(TOKEN.findall(numbers)), Formula(name=value)]
-    if not lines and event.formula and adjustment.method == "ratio":
+    numbers = {quantity.symbol: _number(quantity) for quantity in adjustment.quantities}
+    for quantity in adjustment.quantities:
+        if formula := quantity.formula:
+            steps = [_named(formula, meanings), _named(formula, numbers), Formula(name=numbers[quantity.symbol])]
+            yield meanings[quantity.symbol], steps
+    if not numbers and event.formula and adjustment.method == "ratio":
         yield "Ratio", [_named(event.formula, {name: spoken(name) for name in event.formula.names()})]
     if adjustment.basket:
         parts = [
@@ -99,13 +99,11 @@ def formula_section(report: Report) -> Section:
     adjustment = report.adjustment
     meanings = OFFER_MEANINGS if OFFERS.intersection(report.event.actions) else MEANINGS
     formulas = list(_formulas(report, meanings))
-    other = next((match[1] for line in adjustment.workings if (match := OTHER_PRICE.match(line))), None)
-    converted = [match.groups() for line in adjustment.workings if (match := CONVERSION.fullmatch(line))]
-    close = money(adjustment.cum_price, adjustment.currency) if report.event.stage != "cancellation" else None
+    other = next((quantity for quantity in adjustment.quantities if quantity.symbol == "B"), None)
     facts = [
-        ("Cum price", close if close != other else None),
-        (meanings["B"], other),
-        *((f"{meanings[symbol]}, converted", f"{amount} = {result}") for symbol, amount, result in converted),
+        ("Cum price", money(adjustment.cum_price, adjustment.currency) if _shows_close(report) else None),
+        (meanings["B"], other and money(other.stated or other.value, other.stated_currency or other.currency)),
+        *((f"{meanings[one.symbol]}, converted", _conversion(one)) for one in adjustment.quantities if one.stated),
         ("Value of the entitlement", money(adjustment.entitlement, adjustment.currency)),
         ("Ratio applied", _ratio(report)),
         ("Basket value", money(adjustment.basket_value, adjustment.currency)),

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from ..model import OFFERS, SPLITS, Event
 from .proceeds import cash_of, is_in_kind
-from .sections import count_of, listed, money, spoken
+from .sections import count_of, counted, listed, money, spoken
 
 
 def happening(event: Event) -> list[str]:
@@ -19,7 +19,7 @@ def happening(event: Event) -> list[str]:
 
 
 def _every(old: Decimal) -> str:
-    return "for each share held" if old == 1 else f"for every {old:,f} shares held"
+    return "for each share held" if old == 1 else f"for every {counted(old)} shares held"
 
 
 def _received(event: Event) -> str | None:
@@ -57,7 +57,9 @@ def _share_moves(event: Event, company: str) -> Iterator[str]:
         yield f"{company} issues bonus shares{f': shareholders receive {received}' if received else ''}."
     if moves & SPLITS:
         old, new = terms.old_shares, terms.new_shares
-        change = f": {count_of(old, 'share')} become{'s' * (old == 1)} {new:,f}" if received and old and new else ""
+        change = (
+            f": {count_of(old, 'share')} become{'s' * (old == 1)} {counted(new)}" if received and old and new else ""
+        )
         yield f"{company} {'splits' if 'stock_split' in moves else 'consolidates'} its shares{change}."
     if "demerger" in moves:
         gain = f": shareholders keep their shares and receive {received}" if received else ""

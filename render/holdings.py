@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from ..model import OPTION_KINDS, AdjustedSeries, Adjustment
+from ..model import OPTION_KINDS, AdjustedSeries, Adjustment, Deliverable
 from ..model.event import CLOSE_OUTS
-from .opening import delivered
-from .sections import Section, count_of, listed, money, shown, spoken, table
+from .opening import delivered, name_of
+from .sections import Section, count_of, counted, listed, money, shown, spoken, table, with_cents
 
 SIDES = {"C": "Call", "P": "Put"}
 OPTIONS = {
@@ -48,13 +48,12 @@ def flow(amount: Decimal | None, currency: str | None) -> str | None:
 
 def series_name(row: AdjustedSeries) -> str:
     version = f"v{row.version}" if row.version else None
-    return " ".join(
-        map(shown, filter(None, (row.product, row.expiry, SIDES.get(row.call_put or ""), row.strike, version)))
-    )
+    strike = row.strike and with_cents(row.strike, row.currency)
+    return " ".join(map(shown, filter(None, (row.product, row.expiry, SIDES.get(row.call_put or ""), strike, version))))
 
 
 def _held(quantity: Decimal | None) -> str | None:
-    return f"{abs(quantity):,f} {'long' if quantity > 0 else 'short'}" if quantity else None
+    return f"{counted(abs(quantity))} {'long' if quantity > 0 else 'short'}" if quantity else None
 
 
 def _is_option(row: AdjustedSeries) -> bool:
@@ -65,10 +64,11 @@ def _note(row: AdjustedSeries, adjustment: Adjustment) -> str | None:
     return NOT_CALCULATED if row.problem or adjustment.missing else row.note
 
 
-def _figure(row: AdjustedSeries, name: str) -> Any:
+def _figure(row: AdjustedSeries, name: str, currency: str | None) -> Any:
     """A series that has ended has no new terms."""
     ended = row.settlement_value is not None or row.problem
-    return None if ended and name.startswith("new_") else getattr(row, name)
+    value = None if ended and name.startswith("new_") else getattr(row, name)
+    return value if value is None or name in COUNTS else with_cents(value, currency)
 
 
 def _group(title: str, rows: list[AdjustedSeries], columns: dict[str, str], adjustment: Adjustment) -> Section:
@@ -88,7 +88,7 @@ def _group(title: str, rows: list[AdjustedSeries], columns: dict[str, str], adju
                 _held(row.quantity),
                 _held(row.new_quantity) if row.new_quantity != row.quantity else None,
                 None if shared else currency,
-                *(_figure(row, name) for name in columns),
+                *(_figure(row, name, currency) for name in columns),
                 flow(per_contract, currency),
                 listed([delivered(part) for part in row.deliverables]) if len(row.deliverables) > 1 else None,
                 str(notes.index(note) + 1) if note else None,
@@ -115,11 +115,28 @@ def series_sections(adjustment: Adjustment, *, own: bool = False) -> Iterator[Se
 
 
 def _on_exercise(row: AdjustedSeries, currency: str | None) -> str | None:
+    if len(row.deliverables) > 1 and row.quantity and row.call_put:
+        return _basket_on_exercise(row, row.new_quantity or row.quantity, currency)
     shares = row.exercise_shares
     moved = f"you {'receive' if shares > 0 else 'deliver'} {count_of(abs(shares), 'share')}" if shares else None
-    if len(row.deliverables) > 1 and row.quantity and row.call_put:
-        moved = f"you {'receive' if (row.quantity > 0) == (row.call_put == 'C') else 'deliver'} the basket's shares"
     return listed([part for part in (moved, flow(row.exercise_cash, currency)) if part]) or None
+
+
+def _basket_on_exercise(row: AdjustedSeries, quantity: Decimal, currency: str | None) -> str:
+    """Each contract delivers whole shares, so the fractions of several never make up another share."""
+
+    def total(each: Decimal, part: Deliverable) -> str:
+        return f"{count_of((each * abs(quantity)).normalize(), 'share')} of {name_of(part)}"
+
+    receives = (quantity > 0) == (row.call_put == "C")
+    shares = listed([total(part.shares, part) for part in row.deliverables if part.shares])
+    fractions = listed([total(part.fraction, part) for part in row.deliverables if part.fraction])
+    cash, rest = row.exercise_cash, f", net of the cash for fractions ({fractions})"
+    if cash is None:
+        cash = row.value_after and abs(row.value_after) * (-1 if receives else 1)
+        rest = f"; you also {'receive' if receives else 'pay'} cash for fractions ({fractions})"
+    moved = shares and f"you {'receive' if receives else 'deliver'} {shares}"
+    return ", and ".join(filter(None, (moved, flow(cash, currency)))) + (rest if fractions else "")
 
 
 def _is_incomplete(row: AdjustedSeries, adjustment: Adjustment) -> bool:

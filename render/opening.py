@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 
 from ..model import OFFERS, AdjustedSeries, Deliverable, Report
 from ..model.event import CLOSE_OUTS
 from ..model.exchanges import exchange_title
 from .happening import happening
-from .sections import Section, count_of, listed, shown, spoken
+from .sections import Section, count_of, counted, listed, money, shown, spoken
 from .standard import Example, Standard
 
-SETTLEMENT_PRICE = re.compile(r"Open positions are settled at \w+ value, on a price of ([\d.]+) ")
 DOUBLE_STOP = re.compile(r"\.\.(?= |$)")
 """Where a sentence ends in a name such as "Norda N.V."."""
 
@@ -67,8 +67,8 @@ def _days(report: Report, *, when_named: bool) -> Iterator[str]:
 def _close_out(report: Report, closes: str) -> Iterator[str]:
     event, adjustment = report.event, report.adjustment
     value = "fair value" if adjustment.method == "fair_value" else "intrinsic value"
-    price = next((match[1] for line in adjustment.workings if (match := SETTLEMENT_PRICE.match(line))), None)
-    basis = f", on a share price of {' '.join(filter(None, (adjustment.currency, price)))}" if price else ""
+    price = money(adjustment.close_out_price, adjustment.currency)
+    basis = f", on a share price of {price}" if price else ""
     yield f"{closes} at {value}{basis}."
     yield "Each open contract ends and is settled in cash; no shares are delivered."
     days = {
@@ -90,9 +90,9 @@ def _ratio(report: Report, standard: Standard) -> Iterator[str]:
     else:
         prices = "Strikes" if _only_options(report) else "Strikes and futures prices"
         yield f"{prices} are multiplied by {by}, and contract sizes are divided by it."
-    outcomes: dict[tuple[str, str], list[Example]] = {}
+    outcomes: dict[tuple[Decimal | None, str], list[Example]] = {}
     for example in standard.examples:
-        outcomes.setdefault((shown(example.contract.size), _outcome(example.contract)), []).append(example)
+        outcomes.setdefault((example.contract.size, _outcome(example.contract)), []).append(example)
     for (_, outcome), examples in outcomes.items():
         yield _example_sentence(examples, outcome, alone=len(outcomes) == 1)
     if OFFERS.intersection(report.event.actions) and report.event.terms.new_shares:
@@ -107,13 +107,14 @@ def _only_options(report: Report) -> bool:
 
 def _example_sentence(examples: list[Example], outcome: str, *, alone: bool) -> str:
     """Kinds are named only where they fare differently."""
-    size = examples[0].contract.size
+    shares = examples[0].contract.size
+    size = count_of(shares, "share") if shares else "unknown size"
     kinds = " or ".join(dict.fromkeys(spoken(example.contract.kind).lower() for example in examples))
     codes = ", ".join(dict.fromkeys(code for example in examples for code in example.products))
     which = "" if alone else f" ({kinds}{f': {codes}' if codes else ''})"
     if all(example.is_standard for example in examples):
-        return f"One standard contract of {size:,f} shares{which} {outcome}."
-    return f"To illustrate for a contract of {size:,f} shares{which}: it {outcome}."
+        return f"One standard contract of {size}{which} {outcome}."
+    return f"To illustrate for a contract of {size}{which}: it {outcome}."
 
 
 def _outcome(contract: AdjustedSeries) -> str:
@@ -121,19 +122,25 @@ def _outcome(contract: AdjustedSeries) -> str:
         return "is settled in cash"
     if contract.o_class_size:
         extra = count_of(contract.o_class_size, "share")
-        return f"becomes one of {contract.new_size:,f} shares and an O-class contract of {extra}"
-    if contract.new_quantity not in (None, 1):
-        return f"becomes {contract.new_quantity:,f} contracts of {contract.new_size:,f} shares"
+        return f"becomes one of {count_of(contract.new_size, 'share')} and an O-class contract of {extra}"
+    if contract.new_quantity and contract.new_quantity != 1:
+        return f"becomes {counted(contract.new_quantity)} contracts of {count_of(contract.new_size, 'share')}"
     return f"becomes a contract of {count_of(contract.new_size, 'share')}"
 
 
+def name_of(part: Deliverable) -> str:
+    return part.name or part.isin or "the other company"
+
+
 def delivered(part: Deliverable) -> str:
-    cash = f" (with cash for {part.fraction:f} of a share)" if part.fraction else ""
-    return f"{count_of(part.shares, 'share')} of {part.name or part.isin or 'the other company'}{cash}"
+    cash = f" (with cash for {part.fraction.normalize():f} of a share)" if part.fraction else ""
+    return f"{count_of(part.shares, 'share')} of {name_of(part)}{cash}"
 
 
 def _basket(report: Report, standard: Standard) -> Iterator[str]:
-    parts = listed([f"{count_of(part.weight, 'share')} of {part.label}" for part in report.adjustment.basket])
+    parts = listed(
+        [f"{count_of(part.weight.normalize(), 'share')} of {part.label}" for part in report.adjustment.basket]
+    )
     yield f"The underlying becomes a basket of {parts or 'shares'}. Strikes and contract sizes stay as they are."
     options = [example for example in standard.examples if len(example.contract.deliverables) > 1]
     for example in options:

@@ -9,6 +9,8 @@ from typing import Any
 from ..model import Deliverable
 
 MONTHS = "January February March April May June July August September October November December".split()  # noqa: SIM905
+CENT_PLACES = 2
+WITHOUT_CENTS = ("GBX", "ISK", "JPY", "KRW")
 
 
 @dataclass
@@ -99,8 +101,19 @@ def facts_of(pairs: Sequence[tuple[str, Any]]) -> list[tuple[str, str]]:
     return [(label, shown(value)) for label, value in pairs if value not in (None, "")]
 
 
+def with_cents(amount: Decimal, currency: str | None) -> Decimal:
+    """52 becomes 52.00. No decimal is ever taken away."""
+    has_cents = int(amount.as_tuple().exponent) <= -CENT_PLACES
+    return amount if has_cents or currency in WITHOUT_CENTS else Decimal(f"{amount:.{CENT_PLACES}f}")
+
+
 def money(amount: Decimal | None, currency: str | None) -> str | None:
-    return None if amount is None else f"{currency or ''} {amount:,f}".strip()
+    return None if amount is None else f"{currency or ''} {with_cents(amount, currency):,f}".strip()
+
+
+def counted(number: Decimal) -> str:
+    """200.0000 reads as 200, while 102.3440 keeps the decimals that the exchange gives it."""
+    return f"{number:,.0f}" if number == number.to_integral_value() else f"{number:,f}"
 
 
 def listed(words: Sequence[str]) -> str:
@@ -108,7 +121,7 @@ def listed(words: Sequence[str]) -> str:
 
 
 def count_of(number: Decimal, noun: str) -> str:
-    return f"{number:,f} {noun}{'' if number == 1 else 's'}"
+    return f"{counted(number)} {noun}{'' if number == 1 else 's'}"
 
 
 def filled(sections: Sequence[Section]) -> list[Section]:

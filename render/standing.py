@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
-from ..model import Need, Report, Rule
+from ..model import CLOSE_OUTS, Adjustment, Need, Report, Rule
 from .sections import shown
 from .standard import Standard
 
@@ -27,9 +27,11 @@ def kind_of(report: Report) -> str:
         return "Cancellation notice"
     if lacks_figures(report):
         return "Summary notice"
-    if report.adjustment.indicative:
+    adjustment = report.adjustment
+    if adjustment.indicative or book_warning(adjustment) or any(one.indicative for one in adjustment.earlier):
         return "Indicative notice"
-    if not report.approval or any(row.problem and row.quantity for row in report.adjustment.series):
+    is_approved = report.approval and all(one.approved for one in adjustment.earlier)
+    if not is_approved or any(row.problem and row.quantity for row in adjustment.series):
         return "Provisional notice"
     return "Conditional notice" if report.event.conditions else "Final notice"
 
@@ -60,12 +62,34 @@ def _awaited(need: Need) -> str:
     return ISO_DAY.sub(lambda day: shown(date.fromisoformat(day[0])), need.description)
 
 
+def book_warning(adjustment: Adjustment) -> str | None:
+    if not ((book := adjustment.book) and book.is_early):
+        return None
+    priced = any(row.quantity and row.settlement_price is not None for row in adjustment.series)
+    what = "positions and settlement prices" if priced else "positions"
+    day = "last trading day" if adjustment.method in CLOSE_OUTS else "last cum day"
+    return (
+        f"The {what} shown are those of {shown(book.as_of)}, so the figures that rest on them are indicative. "
+        f"The final figures follow from those of the {day}, {shown(book.due) or 'which is not confirmed yet'}."
+    )
+
+
+def _earlier_warnings(adjustment: Adjustment) -> Iterator[str]:
+    first = "The old terms shown are those after an earlier corporate action"
+    if not all(one.approved for one in adjustment.earlier):
+        yield f"{first} whose adjustment is not approved yet, so the figures are indicative and may change."
+    elif any(one.indicative for one in adjustment.earlier):
+        yield f"{first} whose figures are indicative, so these are too."
+
+
 def warnings_of(report: Report, standard: Standard) -> Iterator[str]:
     adjustment = report.adjustment
     if report.status == "rejected":
         yield "This report was rejected in review. Do not rely on it."
     elif not report.approval:
         yield "This is a draft. It has not been approved, and may change."
+    yield from filter(None, [book_warning(adjustment)])
+    yield from _earlier_warnings(adjustment)
     if lacks_figures(report):
         awaited = " and ".join(dict.fromkeys(map(_awaited, adjustment.missing)))
         yield f"The figures are not final: this summary waits for {awaited or 'details that are not confirmed yet'}."

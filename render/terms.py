@@ -6,7 +6,7 @@ from typing import Any
 from ..model import OFFERS, SPLITS, Event
 from ..model.event import AMOUNTS
 from ..model.exchanges import exchange_title
-from .sections import Section, facts_of, money, spoken, table
+from .sections import Section, counted, facts_of, money, spoken, table
 
 METHODS = {
     "ratio": "Ratio method",
@@ -62,8 +62,10 @@ def terms_section(event: Event) -> Section:
         )
     if terms.old_shares and terms.new_shares:
         replaced = (SPLITS | OFFERS).intersection(event.actions)
-        new = f"{terms.new_shares:f} {terms.other_name or 'new'}"
-        facts.append(("Shares", f"{new} {'in exchange for' if replaced else 'for'} every {terms.old_shares:f} held"))
+        new = f"{counted(terms.new_shares)} {terms.other_name or 'new'}"
+        facts.append(
+            ("Shares", f"{new} {'in exchange for' if replaced else 'for'} every {counted(terms.old_shares)} held")
+        )
     facts += [("Other share's ISIN", terms.other_isin), ("New name", terms.new_name), ("New ISIN", terms.new_isin)]
     return Section("Terms", facts=facts_of(facts))
 

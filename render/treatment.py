@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..model import OPTION_KINDS, Report
-from .sections import Section, facts_of
+from .sections import Section, facts_of, shown
 from .standard import Standard
 
 
@@ -57,3 +57,6 @@ def _futures(report: Report, kinds: set[str]) -> Iterator[str]:
     elif adjustment.method == "ratio" and not adjustment.basket:
         yield "The contract size is divided by the ratio. The settlement price of the last cum day is multiplied by it,"
         yield "and the next day's variation margin is calculated from that adjusted price."
+        priced = any(row.quantity and row.new_settlement_price is not None for row in adjustment.series)
+        if priced and adjustment.book and adjustment.book.is_early:
+            yield f"The price of {shown(adjustment.book.as_of)} stands in here for that of the last cum day."

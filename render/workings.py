@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ..model import OPTION_KINDS, AdjustedSeries, Adjustment, Check
 from .sections import Section, Table, delivery, facts_of, money, shown, spoken, table
+from .standing import book_warning
 from .terms import METHODS
 
 SERIES_KEY = {"product": "Product", "expiry": "Expiry", "call_put": "C/P"}
@@ -52,6 +53,7 @@ def adjustment_sections(adjustment: Adjustment) -> Iterator[Section]:
         else "These figures are indicative: their price was entered before the last cum day had closed."
     )
     caveats = [caveat] if adjustment.indicative else []
+    caveats += filter(None, [book_warning(adjustment)])
     parts = table(
         ("Basket part", "ISIN", "Weight"), [(part.name, part.isin, part.weight) for part in adjustment.basket]
     )

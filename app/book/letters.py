@@ -20,13 +20,12 @@ from ..desk.reports import templates_of
 from ..desk.standard import standard_of
 from ..desk.store import NotFoundError, Store
 from ..outputs import check_output
-from .drawing import book_for, with_positions
+from .drawing import book_for, draw, with_positions
 
 LETTER_FORMATS = ("pdf", "html", "eml")
 NAME_LENGTH = 40
 HASH_LENGTH = 10
 LETTER_FILE = re.compile(rf"(\d{{4,}})-letter-[A-Za-z0-9-]*[0-9a-f]{{{HASH_LENGTH}}}\.({'|'.join(LETTER_FORMATS)})")
-AFTER_EARLIER = "The old values are those after"
 
 
 def accounts_of(report: Report) -> list[str]:
@@ -56,11 +55,12 @@ class Letters:
     """One action's letters, from one reading of the book."""
 
     def __init__(self, store: Store, case: Case, templates: Path | None = None) -> None:
-        self.report = with_positions(store, case)
+        self.report, self._earlier = draw(store, case)
         self._store, self._templates = store, templates or templates_of(store)
         self._standard = standard_of(case.report, case.inputs.rules)
         self._book = book_for(store, case.report.event)
-        self._is_drawn = self.report.adjustment.series != case.report.adjustment.series
+        adjustment = self.report.adjustment
+        self._all_indicative = case.report.adjustment.indicative or (adjustment.indicative and not adjustment.ratio)
         self._rows: dict[str | None, list[AdjustedSeries]] = {}
         for row in self.report.adjustment.series:
             if row.quantity:
@@ -117,9 +117,13 @@ class Letters:
         report, about = self.report, f"action {self.report.id}"
         if not report.approval and accounts_of(report):
             yield f"{about} is not approved, and its letters say so"
-        for line in report.adjustment.workings:
-            if line.startswith(AFTER_EARLIER):
-                yield f"{about}: {line} The letters are right only if that stands too."
+        if (book := report.adjustment.book) and book.is_early:
+            advice = f"store the book of {book.due} for final ones" if book.due else "the action has no date yet"
+            yield f"{about}: the letters rest on the book of {book.as_of}, and are indicative: {advice}"
+        for one in report.adjustment.earlier:
+            doubt = "is not approved" if not one.approved else "is indicative" if one.indicative else None
+            outcome = f"That {doubt}, so their letters are not final." if doubt else "Their letters say so."
+            yield f"{about}: some positions first pass through {one.name}. {outcome}"
         if nameless := self._rows.get(None):
             yield f"{about}: {len(nameless):,} position(s) name no account, and are in no letter"
         for account in accounts_of(report) if not report.adjustment.missing else ():
@@ -145,13 +149,16 @@ class Letters:
         return earlier
 
     def _own(self, account: str) -> Report:
-        adjustment = self.report.adjustment.model_copy(update={"series": tuple(self._rows[account])})
-        return self.report.model_copy(update={"adjustment": adjustment})
+        """What makes another account's figures indicative does not make this one's."""
+        adjustment, rows = self.report.adjustment, tuple(self._rows[account])
+        indicative = self._all_indicative or (adjustment.indicative and any(map(adjustment.rests_on_close, rows)))
+        own = {"series": rows, "earlier": self._earlier.get(account, ()), "indicative": indicative}
+        return self.report.model_copy(update={"adjustment": adjustment.model_copy(update=own)})
 
     def _edition(self, account: str) -> Edition:
-        day = f", as held on {shown(self._book.as_of)}" if self._book and self._is_drawn else ""
+        day = f", as held on {shown(book.as_of)}" if (book := self.report.adjustment.book) else ""
         remarks = [f"This letter covers your positions in these contracts{day}."]
-        if any(line.startswith(AFTER_EARLIER) for line in self.report.adjustment.workings):
+        if self._earlier.get(account):
             remarks.append("Where an earlier corporate action adjusts them first, the old terms are those after it.")
         return Edition(self._standard, account, remarks=tuple(remarks))
 

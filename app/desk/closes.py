@@ -1,10 +1,14 @@
 """The desk's table of closing prices."""
 
 from datetime import date, datetime
+from decimal import localcontext
 
+from ...adjust.arithmetic import EXACT
+from ...adjust.plan import make_plan
 from ...adjust.timing import had_closed
-from ...model import Close, Event, Inputs
-from .pricing import wanted_closes
+from ...model import Close, Event, ExdateError, Inputs, Report
+from .pricing import other_isin
+from .state import State
 from .store import Store, now
 
 NEAR_DAYS = 10
@@ -36,11 +40,35 @@ def entered_early(store: Store, isin: str, day: date) -> bool:
     return row is not None and not had_closed(day, datetime.fromisoformat(row["added"]) if row["added"] else now())
 
 
+def early_closes(store: Store, event: Event, typed: Inputs, typed_at: datetime | None, used: Inputs) -> set[str]:
+    """Those of cum_price and other_price that cannot have been the official close."""
+    if (day := event.last_cum_date) is None:
+        return set()
+
+    def early(name: str, isin: str | None) -> bool:
+        if getattr(typed, name):
+            return getattr(typed, name) != getattr(event.published, name) and not had_closed(day, typed_at or now())
+        return bool(getattr(used, name) and isin and entered_early(store, isin, day))
+
+    return {name for name, isin in (("cum_price", event.isin), ("other_price", other_isin(event))) if early(name, isin)}
+
+
 def is_early(store: Store, event: Event, typed: Inputs, typed_at: datetime | None, used: Inputs) -> bool:
-    """The calculation rests on a price that cannot have been the official close."""
-    day = event.last_cum_date
-    if day is None or event.published.ratio or not (used.cum_price or used.other_price):
+    """The ratio or the close-out price rests on a price that cannot have been the official close."""
+    if not (early := early_closes(store, event, typed, typed_at, used)):
         return False
-    if typed.cum_price or typed.other_price:
-        return not had_closed(day, typed_at or now())
-    return any(entered_early(store, *key) for key in wanted_closes(event) if key[1] == day)
+    try:
+        with localcontext(EXACT):
+            return not early.isdisjoint(make_plan(event, used).closes)
+    except ExdateError:
+        return False  # Nothing is calculated, which is a finding.
+
+
+def with_early_figures(store: Store, report: Report, state: State, used: Inputs) -> Report:
+    """Mark it indicative where figures other than the ratio rest on such a price: a close-out's, or some series'."""
+    event, adjustment = report.event, report.adjustment
+    given = (store, event, state.inputs_on(event.last_cum_date), state.priced_at, used)
+    in_rows = any(map(adjustment.rests_on_close, adjustment.series)) and "cum_price" in early_closes(*given)
+    if in_rows or (adjustment.ratio is None and is_early(*given)):
+        return report.model_copy(update={"adjustment": adjustment.model_copy(update={"indicative": True})})
+    return report

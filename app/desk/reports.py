@@ -4,12 +4,17 @@ import json
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from decimal import localcontext
 from pathlib import Path
 
-from ...model import Report
+from ...adjust.arithmetic import EXACT
+from ...adjust.plan import make_plan
+from ...model import ExdateError, Inputs, Report
 from ...render.report import render_report
 from ...render.view import Edition
 from .cases import Case, load_case
+from .closes import with_early_figures
 from .files import BlockedError, file_hash, refusal, write_file
 from .standard import standard_of
 from .store import NotFoundError, Store
@@ -31,13 +36,30 @@ def report_name(report: Report) -> str:
 
 def client_report(store: Store, case: Case, form: str, templates: Path | None = None) -> bytes:
     edition = Edition(standard_of(case.report, case.inputs.rules))
-    return render_report(case.report, form, templates or templates_of(store), edition)
+    report = with_early_figures(store, case.report, case.state, case.inputs)
+    return render_report(report, form, templates or templates_of(store), edition)
 
 
-def _approved_edition(store: Store, report: Report, *, internal: bool = False) -> Edition:
+def _set_approved(store: Store, report: Report, form: str, *, internal: bool = False) -> bytes:
     """An approval keeps only the overrides that its figures used; the standard contract may need others."""
-    overrides = load_case(store, report.id, with_series=False).inputs.rules
-    return Edition(standard_of(report, overrides), internal=internal)
+    case = load_case(store, report.id, with_series=False)
+    report = with_early_figures(store, _with_formula(report, case.inputs), case.state, case.inputs)
+    edition = Edition(standard_of(report, case.inputs.rules), internal=internal)
+    return render_report(report, form, templates_of(store), edition)
+
+
+def _with_formula(report: Report, inputs: Inputs) -> Report:
+    """Approvals of formats 1 and 2 have it only as workings. It is added where the same workings result again."""
+    adjustment = report.adjustment
+    if adjustment.quantities or adjustment.close_out_price is not None:
+        return report
+    for given in (inputs, inputs.model_copy(update={"cum_price": adjustment.cum_price, "ratio": None})):
+        with suppress(ExdateError), localcontext(EXACT):
+            plan = make_plan(report.event, given)
+            if plan.workings and set(plan.workings) <= set(adjustment.workings):
+                values = {"quantities": plan.quantities, "close_out_price": plan.settlement_price}
+                return report.model_copy(update={"adjustment": adjustment.model_copy(update=values)})
+    return report
 
 
 def approved_report(store: Store, number: int, form: str, *, internal: bool = False) -> bytes:
@@ -49,7 +71,7 @@ def approved_report(store: Store, number: int, form: str, *, internal: bool = Fa
     path = _approved_path(store, number, report, form)
     if not internal and is_as_approved(path, json.loads(row["hashes"]).get(form)):
         return path.read_bytes()
-    return render_report(report, form, templates_of(store), _approved_edition(store, report, internal=internal))
+    return _set_approved(store, report, form, internal=internal)
 
 
 def _approved_path(store: Store, number: int, report: Report, form: str) -> Path:
@@ -118,11 +140,10 @@ def _write_approved(store: Store, number: int) -> None:
     """A file that is there with a hash stays, even if it was altered: `exdate verify` shows that."""
     stored, hashes = store.all("SELECT report, hashes FROM approvals WHERE id = ?", number)[0]
     report = Report.model_validate_json(stored)
-    edition = _approved_edition(store, report)
     for form in KEPT_FORMATS:
         path = _approved_path(store, number, report, form)
         if not (path.exists() and json.loads(hashes).get(form)):
-            write_file(path, render_report(report, form, templates_of(store), edition), durable=True)
+            write_file(path, _set_approved(store, report, form), durable=True)
             record_hash(store, number, path)
     store.run("UPDATE approvals SET written = 1 WHERE id = ?", number)
 

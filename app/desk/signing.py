@@ -15,6 +15,10 @@ def digest_of(event: Event, adjustment: Adjustment, findings: tuple[Finding, ...
         "rules": True,
         "findings": True,
         "missing": True,
+        "quantities": True,
+        "close_out_price": True,
+        "book": True,
+        "earlier": True,
         "series": {"__all__": {"workings", "note", "problem"}},
     }
     parts = (

@@ -75,7 +75,7 @@ OPENINGS = [
     (
         dividend(products=[OPTION, FUTURE | {"ratio": "0.5"}]),
         {"cum_price": 50},
-        "NRDF): it becomes a contract of 200.0000",
+        "NRDF): it becomes a contract of 200 shares",
     ),
     (dividend(products=[OPTION, FUTURE | {"adjusted": False}]), {"cum_price": 50}, "NRDF is not adjusted."),
     (
@@ -184,17 +184,25 @@ def test_the_formula_is_a_fraction_in_words_and_in_numbers():
     ("action", "inputs", "line"),
     [
         (event("bonus_issue", old_shares=4, new_shares=1), {}, "4 / (4 + 1) = 0.8"),
-        (event("rights_issue", subscription_price=30, **SPLIT), {"cum_price": 50}, "(50 - 30) / (1 / 3 + 1) = 15"),
+        (
+            event("rights_issue", subscription_price=30, **SPLIT),
+            {"cum_price": 50},
+            "(50.00 - 30.00) / (1 / 3 + 1) = 15",
+        ),
         (
             event("demerger", method="ratio", **OTHER),
             {"cum_price": 50, "other_price": 40},
-            "(50 - (1 / 8 x 40)) / 50 = 0.9",
+            "(50.00 - (1 / 8 x 40.00)) / 50.00 = 0.9",
         ),
-        (event("merger", method="ratio", cash_per_share=5, **OTHER), {"other_price": 40}, "1 / (1 / 8 + 5 / 40) = 4"),
+        (
+            event("merger", method="ratio", cash_per_share=5, **OTHER),
+            {"other_price": 40},
+            "1 / (1 / 8 + 5.00 / 40.00) = 4",
+        ),
         (
             dividend(currency="USD"),
             {"cum_price": 50, "currency": "EUR", "fx": [{"base": "EUR", "quote": "USD", "rate": 2}]},
-            "USD 2.00 = EUR 1 at",
+            "USD 2.00 = EUR 1.00 at",
         ),
     ],
 )
@@ -227,4 +235,46 @@ def test_a_users_template_is_not_given_other_clients_positions(tmp_path):
 def test_a_share_factor_is_a_fraction_beside_the_cash_one():
     action = event("capital_repayment reverse_split", capital_repayment=2, old_shares=12, new_shares=11)
     page = html.fromstring(text_of(report_of(action, cum_price=50), "html"))
-    assert [fraction[1].text_content() for fraction in page.iter("mfrac")][2:] == ["50", "11"]
+    assert [fraction[1].text_content() for fraction in page.iter("mfrac")][2:] == ["50.00", "11"]
+
+
+@pytest.mark.parametrize(
+    ("currency", "close", "shown"), [("EUR", 52, "EUR 52.00"), ("EUR", "52.125", "EUR 52.125"), ("GBX", 530, "GBX 530")]
+)
+def test_amounts_have_their_cents_and_lose_no_decimal(currency, close, shown):
+    report = report_of(dividend(currency=currency), cum_price=close, currency=currency)
+    assert f"**Cum price:** {shown}\n" in text_of(report)
+
+
+def test_a_split_shows_whole_shares_and_no_price():
+    report = report_of(event("stock_split", old_shares=1, new_shares=2, products=[OPTION, FUTURE]), cum_price=91)
+    assert opening(report).endswith("for a contract of 100 shares: it becomes a contract of 200 shares.")
+    assert "Cum price" not in text_of(report)
+
+
+@pytest.mark.parametrize(
+    ("quantity", "prices", "words"),
+    [
+        # One contract delivers 100 Norda and 12.5 Sudra for 4,000. Three halves at 10.00 are 15.00.
+        (3, {}, "you receive 300 shares of Norda AG and 36 shares of Sudra N.V., and you pay EUR 12,000.00;"),
+        (-3, {}, "you receive EUR 12,000.00; you also pay cash for fractions (1.5 shares of Sudra N.V.)"),
+        (3, {"Sudra N.V.": 10}, "you pay EUR 11,985.00, net of the cash for fractions (1.5 shares of Sudra N.V.)"),
+    ],
+)
+def test_a_letter_on_a_basket_has_the_positions_totals(quantity, prices, words):
+    action = event("demerger", method="basket", **OTHER)
+    report = report_of(action, [position("A", quantity)], currency="EUR", part_prices=prices)
+    assert words in text_of(report, account="A")
+
+
+@pytest.mark.parametrize(
+    ("action", "words"),
+    [
+        (dividend(), "(50.00 - 2.00) / 50.00 = 0.96"),
+        (event("delisting", method="intrinsic_value"), "on a share price of EUR 50.00."),
+    ],
+)
+def test_formula_and_close_out_price_do_not_depend_on_the_workings_words(action, words):
+    report = report_of(action, cum_price=50, currency="EUR")
+    reworded = report.model_copy(update={"adjustment": report.adjustment.model_copy(update={"workings": ("Other",)})})
+    assert words in text_of(Report.model_validate_json(reworded.model_dump_json()))
