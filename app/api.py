@@ -15,10 +15,11 @@ from .desk.columns import column_mapping, remember_columns
 from .desk.folder import Folder
 from .desk.intake import pending, read_pending
 from .desk.reports import client_report, mark_missing_reports, write_reports
-from .desk.store import Store, current_user
+from .desk.store import Store
 from .desk.upkeep import clear_drafts, damaged_originals, require_sound_pages
 from .pool import Workers, read_files
 from .tables import read_prices, read_series
+from .team.users import acting_as
 
 __all__ = [
     "ActionSummary",
@@ -94,9 +95,10 @@ def run(
     rows = read_series(Path(series), warnings.append, mapping, as_of=as_of) if series else []
     with Store(Path(desk), create=True) as store:
         require_sound_pages(store)
-        remember_columns(store, columns or {}, current_user())
+        who = acting_as(store, "analyst")
+        remember_columns(store, columns or {}, who)
         if prices:
-            warnings += uploads.add_prices(store, closes, Path(prices).name, current_user())
+            warnings += uploads.add_prices(store, closes, Path(prices).name, who)
         clear_drafts(store)
         damaged = damaged_originals(store)
         source.take_again(store, damaged)
@@ -110,7 +112,7 @@ def run(
         if prices:
             warnings += uploads.unused_prices(store, closes, Path(prices).name)
         if series:
-            warnings += uploads.share_out_series(store, rows, Path(series).name, current_user(), as_of)
+            warnings += uploads.share_out_series(store, rows, Path(series).name, who, as_of)
         if series and not as_of and (chained := queries.following(store)):
             warnings.append(
                 f"{series}: for {chained} action(s) the rows pass through earlier actions first; "

@@ -6,7 +6,21 @@ from typing import Annotated
 
 import typer
 
-from . import book, calculating, desk, reading, reconciling, reporting, reviewing, serving, settling, standing, upkeep
+from . import (
+    accounts,
+    book,
+    calculating,
+    desk,
+    reading,
+    reconciling,
+    reporting,
+    reviewing,
+    serving,
+    settling,
+    standing,
+    team,
+    upkeep,
+)
 
 app = typer.Typer(
     help="Read Eurex and Euronext corporate action notices, recalculate them, and write final-notice style reports.",
@@ -16,7 +30,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for group in (desk, serving, standing, reviewing, settling, reporting, reconciling, book, reading, calculating, upkeep):
+GROUPS = (desk, serving, standing, reviewing, settling, reporting, reconciling, book, reading, calculating)
+for group in (*GROUPS, accounts, team, upkeep):
     app.add_typer(group.commands)
 
 

@@ -42,10 +42,11 @@ def book(
     from ..book.streaming import Actions, adjust_book
     from ..desk.columns import column_mapping, remember_columns
     from ..desk.files import whole_file
-    from ..desk.store import Store, current_user
+    from ..desk.store import Store
     from ..desk.uploads import unused_note
     from ..outputs import check_output
     from ..tables import read_prices
+    from ..team.users import acting_as
 
     form = out.suffix.lower()[1:]
     if form not in FORMATS or out.resolve() == positions.resolve():
@@ -63,7 +64,8 @@ def book(
     if uses_desk:
         with Store(desk) as store:
             choice.add_desk(store, action or [])
-            remember_columns(store, given, current_user())
+            if given:
+                remember_columns(store, given, acting_as(store, "analyst"))
     with whole_file(out) as stream:
         summary = adjust_book(positions, choice.actions, stream, form, mapping)
     _print_summary(summary, out, as_json=as_json)

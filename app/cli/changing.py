@@ -10,15 +10,19 @@ from .output import finding_line, say, warn
 if TYPE_CHECKING:
     from ..desk.cases import Case
     from ..desk.store import Store
+    from ..team.users import Role
 
 
 @contextmanager
-def changing(desk: Path, user: str | None, *, create: bool = False) -> "Iterator[tuple[Store, str]]":
+def changing(
+    desk: Path, user: str | None, role: "Role" = "analyst", *, create: bool = False
+) -> "Iterator[tuple[Store, str]]":
     from ..desk.reports import write_reports
-    from ..desk.store import Store, current_user
+    from ..desk.store import Store
+    from ..team.users import acting_as
 
     with Store(desk, create=create) as store:
-        yield store, user or current_user()
+        yield store, acting_as(store, role, user)
         for fault in write_reports(store):
             warn(fault)
 

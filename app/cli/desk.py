@@ -90,6 +90,9 @@ def list_actions(
     exchange: ExchangeFilter = None,
     since: Since = None,
     until: Until = None,
+    assignee: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only the actions assigned to this person.")
+    ] = None,
     desk: Desk = DESK,
     as_json: Json = False,
 ) -> None:
@@ -98,7 +101,7 @@ def list_actions(
     from ..desk.store import Store
 
     with Store(desk) as store:
-        rows = queue(store, Filter(search, status, exchange, since, until), with_event=as_json)
+        rows = queue(store, Filter(search, status, exchange, since, until, assignee=assignee), with_event=as_json)
     if as_json:
         for row in rows:
             summary = {name: row[name] for name in ("id", "status", "revision", "ratio", "note")} | {
@@ -192,6 +195,7 @@ def export(
     from ..desk.queries import Filter, to_export
     from ..desk.store import Store
     from ..outputs import check_output
+    from ..team.users import acting_as
 
     if what not in exports.FORMATS:
         raise typer.BadParameter(f"WHAT is one of {', '.join(exports.FORMATS)}")
@@ -205,6 +209,8 @@ def export(
         write_file(out, event_schema()) if out else sys.stdout.buffer.write(event_schema())
         return
     with Store(desk) as store:
+        if what == "seev":  # The desk records the messages as sent.
+            acting_as(store, "analyst")
         listed = to_export(store, Filter("", status, exchange, since, until), what)
         actions = [live_id(store, number) for number in action] if action else listed
         if what == "seev" and out and out.suffix.lower() != ".zip":

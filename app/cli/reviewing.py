@@ -8,7 +8,7 @@ import typer
 
 from .changing import changing, print_standing, print_status
 from .options import DESK, ActionId, Columns, Comment, Desk, Json, Revision, SeriesFile, User, assignments
-from .output import finding_line, print_sections, print_table, warn
+from .output import finding_line, print_sections, print_table, say, warn
 
 commands = typer.Typer()
 Values = Annotated[
@@ -28,13 +28,16 @@ def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
     from ..desk.cases import load_case
     from ..desk.fields import flatten, text_of, timeline_changes
     from ..desk.findings import answers, finding_id
+    from ..desk.four_eyes import changes
     from ..desk.queries import approvals
     from ..desk.store import Store
+    from ..team.assigning import assignee_of
 
     with Store(desk) as store:
         case = load_case(store, action)
         report = with_positions(store, case)
         kept = [tuple(row) for row in approvals(store, report.id)]
+        by_people, assignee = changes(store, case), assignee_of(store, report.id)
     timeline = [
         (notice, timeline_changes(before, after) if index else [])
         for index, (notice, before, after) in enumerate(case.merged.steps)
@@ -42,6 +45,8 @@ def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
     if as_json:
         extras = {
             "revision": case.revision,
+            "assignee": assignee,
+            "changes": [change._asdict() for change in by_people],
             "findings": [
                 finding.model_dump(mode="json")
                 | {"id": finding_id(finding), "answers": [one._asdict() for one in answers(case, finding)]}
@@ -53,14 +58,16 @@ def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
                 for path, place in (case.merged.evidence | case.selected).items()
             },
             "notices": [
-                {"id": notice.id, "name": notice.name, "stage": notice.event.stage, "changes": changes}
-                for notice, changes in timeline
+                {"id": notice.id, "name": notice.name, "stage": notice.event.stage, "changes": found}
+                for notice, found in timeline
             ],
             "related": [{"id": other.id, "relation": other.relation} for other in case.neighbours],
         }
         print(json.dumps(report.model_dump(mode="json") | extras))
         return
     print_standing(case)
+    if assignee:
+        say(f"  Assigned to {assignee}")
     fields = []
     for path, value in (flatten(report.event) | flatten(case.inputs)).items():
         place = case.merged.evidence.get(path) or case.merged.evidence.get(path.rpartition(".")[0])
@@ -77,19 +84,23 @@ def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
         (notice.id, notice.day, notice.event.stage, ", ".join(n.name for n in (notice, *notice.copies)))
         for notice in case.notices
     ]
-    changes = [(notice.id, *change) for notice, found in timeline for change in found]
+    later = [(notice.id, *change) for notice, found in timeline for change in found]
     related = [
         (other.id, other.relation.replace("_", " "), other.event.exchange, other.event.title)
         for other in case.neighbours
     ]
-    settled = [(number, finding_line(entry.finding), *entry[1:]) for number, entry in enumerate(case.settled, 1)]
+    settled = [
+        (number, finding_line(entry.finding), entry.how, entry.by, entry.why)
+        for number, entry in enumerate(case.settled, 1)
+    ]
     sections = [
         Section(f"Fields, at revision {case.revision}", table=table(("Field", "Value", "Source"), fields)),
         *adjustment_sections(report.adjustment),
         check_section(report.check),
+        Section("Changed by people", table=table(("What", "Notice", "Now", "By", "Why"), by_people)),
         Section("Settled findings", table=table(("No.", "Finding", "How", "By", "Why"), settled)),
         Section("Notices", table=table(("Notice", "Date", "Stage", "Files"), notices)),
-        Section("What later notices changed", table=table(("Notice", "Field", "Old", "New"), changes)),
+        Section("What later notices changed", table=table(("Notice", "Field", "Old", "New"), later)),
         Section("Related actions", table=table(("ID", "Relation", "Exchange", "Action"), related)),
         Section("Approved reports", table=table(("Approval", "By", "At"), kept)),
     ]
@@ -139,7 +150,7 @@ def approve(
     from ..desk.cases import load_case
     from ..desk.review import decide
 
-    with changing(desk, user) as (store, who):
+    with changing(desk, user, "approver") as (store, who):
         with store.transaction():
             approved = []
             for action in dict.fromkeys(actions):
@@ -159,7 +170,7 @@ def reject(
     """Reject an action, with a comment. It is left out of books and exports."""
     from ..desk.review import decide
 
-    with changing(desk, user) as (store, who):
+    with changing(desk, user, "approver") as (store, who):
         print_standing(decide(store, action, "rejected", who, comment, revision))
 
 
@@ -170,7 +181,7 @@ def reopen(
     """Lift a rejection."""
     from ..desk import review
 
-    with changing(desk, user) as (store, who):
+    with changing(desk, user, "approver") as (store, who):
         print_standing(review.reopen(store, action, who, comment, revision))
 
 

@@ -20,8 +20,10 @@ def reextract(desk: Desk = DESK, jobs: Jobs = None) -> None:
     from ..desk.store import Store
     from ..desk.upkeep import require_whole
     from ..pool import Workers
+    from ..team.users import acting_as
 
     with Store(desk) as store, progress_bar() as progress:
+        acting_as(store, "admin")
         require_whole(store, "nothing was read again", with_reports=False)
         hashes = store.column(
             "SELECT sha256 FROM originals WHERE unread OR sha256 IN (SELECT sha256 FROM notices "
@@ -39,26 +41,35 @@ def reextract(desk: Desk = DESK, jobs: Jobs = None) -> None:
 @commands.command()
 def configure(
     firm: Annotated[str | None, typer.Option(metavar="NAME", help="The firm's name on reports.")] = None,
+    four_eyes: Annotated[
+        bool | None, typer.Option("--four-eyes/--no-four-eyes", help="Nobody approves an action that they changed.")
+    ] = None,
     rules: Rules = None,
     columns: Columns = None,
     desk: Desk = DESK,
     user: User = None,
 ) -> None:
     """Show or change the desk's settings. An empty value removes one."""
-    from ..desk import review
+    from ..desk import proposals
     from ..desk.columns import remember_columns
+    from ..desk.four_eyes import SETTING
     from ..desk.reports import write_reports
-    from ..desk.store import Store, current_user
+    from ..desk.store import Store
+    from ..team.users import acting_as, has_accounts
 
-    settings = {f"rule.{name}": value for name, value in assignments(rules).items()} | (
-        {} if firm is None else {"firm": firm}
-    )
+    settings = {proposals.RULE + name: value for name, value in assignments(rules).items()}
+    settings |= {} if firm is None else {"firm": firm}
+    settings |= {} if four_eyes is None else {SETTING: "on" if four_eyes else ""}
     with Store(desk, create=bool(settings or columns)) as store, progress_bar() as progress:
-        remember_columns(store, assignments(columns), user or current_user())
-        if settings:
-            review.configure(store, settings, user or current_user())
+        if settings or columns:
+            who = acting_as(store, "admin", user)
+            remember_columns(store, assignments(columns), who)
+            for waiting in proposals.configure(store, settings, who):
+                say(f"{waiting.text}: this waits for a second person's `exdate confirm {waiting.id}`.")
             for fault in write_reports(store, progress):
                 warn(fault)
+        if four_eyes and not has_accounts(store):
+            warn("The desk has no accounts, so anyone can state another's name. See `exdate users add`.")
         print_table(("Setting", "Value"), list(store.settings().items()))
 
 

@@ -19,6 +19,8 @@ class Settled(NamedTuple):
     how: Literal["dismissed", "answered", "learned"]
     by: str
     why: str
+    checked: bool = False
+    """A second person confirmed the lesson."""
 
 
 def unanswered(doubts: Iterable[tuple[int, Finding]], event: Event, corrected: Iterable[str]) -> dict[Finding, int]:
@@ -69,8 +71,9 @@ def settled_among(store: Store, findings: Iterable[Finding], event: Event, state
                 settled.append(Settled(finding, entry.how, entry.by, entry.why))
         elif (sentence := sentence_of(finding)) and (
             lesson := store.one(
-                "SELECT id, who, why FROM lessons WHERE pattern IN (?, ?) AND NOT undone", *patterns_of(sentence, event)
+                "SELECT * FROM lessons WHERE pattern IN (?, ?) AND NOT undone", *patterns_of(sentence, event)
             )
         ):
-            settled.append(Settled(finding, "learned", lesson["who"], f"lesson {lesson['id']}: {lesson['why']}"))
+            why = f"lesson {lesson['id']}: {lesson['why']}"
+            settled.append(Settled(finding, "learned", lesson["who"], why, bool(lesson["confirmed_by"])))
     return settled

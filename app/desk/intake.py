@@ -146,11 +146,20 @@ def pending(store: Store) -> list[str]:
     return store.column("SELECT sha256 FROM originals WHERE unread ORDER BY rowid")
 
 
-def add_upload(store: Store, workers: Workers, name: str, data: bytes) -> str:
+def add_upload(store: Store, workers: Workers, name: str, data: bytes, who: str | None = None) -> str:
+    """`who` is the person who brought it. To change an action by a notice of one's own is to change it."""
     sha256 = store.keep_original(data)
     with store.transaction():
         register(store, sha256, name)
-    if sha256 in pending(store):
+        is_new = sha256 in pending(store)
+        before = dict(map(tuple, store.all("SELECT id, digest FROM actions"))) if who and is_new else {}
+    if is_new:
         for _ in read_originals(store, workers, [sha256], lambda *_: None):
             pass
+    sql = "SELECT DISTINCT action, digest FROM notices JOIN actions ON actions.id = action WHERE sha256 = ?"
+    if who and is_new:
+        for action, digest in store.all(sql, sha256):
+            store.record(
+                action, who, "uploaded" if before.get(action, digest) == digest else "amended by upload", new=name
+            )
     return sha256

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from .cases import Case
-from .patterns import MARK, patterns_of
+from .patterns import MARK
 from .refreshing import refresh
 from .store import NotFoundError, Store, now
 
@@ -27,15 +26,18 @@ def taught_by(store: Store, action: int) -> list[Lesson]:
     return [lesson for lesson in lessons(store) if lesson.action == action and not lesson.undone]
 
 
-def learn(store: Store, case: Case, sentence: str, who: str, why: str) -> None:
-    pattern = patterns_of(sentence, case.report.event)[0]
-    if store.one("SELECT 1 FROM lessons WHERE pattern = ? AND NOT undone", pattern):
-        return
+def knows(store: Store, pattern: str) -> bool:
+    return store.one("SELECT 1 FROM lessons WHERE pattern = ? AND NOT undone", pattern) is not None
+
+
+def learn(
+    store: Store, pattern: str, sentence: str, action: int, who: str, why: str, confirmed_by: str | None = None
+) -> None:
     number = store.run(
-        "INSERT INTO lessons (pattern, sentence, who, at, why, action) VALUES (?, ?, ?, ?, ?, ?)",
-        *(pattern, sentence, who, now().isoformat(), why, case.report.id),
+        "INSERT INTO lessons (pattern, sentence, who, at, why, action, confirmed_by) VALUES (?, ?, ?, ?, ?, ?, ?)",
+        *(pattern, sentence, who, now().isoformat(), why, action, confirmed_by),
     )
-    store.record(case.report.id, who, "learned", f"lesson {number}", None, sentence, why)
+    store.record(action, who, "learned", f"lesson {number}", None, sentence, why)
     _ask_anew(store, pattern)
 
 

@@ -73,6 +73,11 @@ def absorb(store: Store, action: int, other: int, who: str, why: str) -> None:
     day = load_case(store, action, with_series=False).report.event.last_cum_date
     save_state(store, action, joined(ours, theirs, day))
     store.run("UPDATE actions SET merged_into = ?, report_due = 1 WHERE id = ?", action, other)
+    store.run(
+        "UPDATE actions SET assignee = coalesce(assignee, (SELECT assignee FROM actions WHERE id = ?)) WHERE id = ?",
+        other,
+        action,
+    )
     store.run("DELETE FROM keys WHERE action = ?", other)
     store.run("DELETE FROM instruments WHERE action = ?", other)
     for separate in store.column("SELECT one + other - ? FROM separations WHERE ? IN (one, other)", other, other):

@@ -20,10 +20,15 @@ class Filter:
     until: date | None = None
     sort: str = ""
     """One of `SORTS`, with a minus before it to descend. Without one the most urgent come first."""
+    assignee: str | None = None
 
     def sql(self) -> tuple[str, list[Any]]:
         tests: list[tuple[str, Any]] = [("instr(search, ?)", word) for word in self.search.casefold().split()[:20]]
-        tests += [("status = ?", self.status), ("exchange = ?", self.exchange)]
+        tests += [
+            ("status = ?", self.status),
+            ("exchange = ?", self.exchange),
+            ("assignee = ? COLLATE NOCASE", self.assignee),
+        ]
         tests += [
             ("coalesce(effective_date, day) >= ?", self.since),
             ("coalesce(effective_date, day) <= ?", self.until),
@@ -33,7 +38,8 @@ class Filter:
 
 
 SUMMARY = (
-    "id, status, exchange, isin, last_cum_date, effective_date, day, title, ratio, note, report_name, revision, changed"
+    "id, status, exchange, isin, last_cum_date, effective_date, day, title, ratio, note, report_name, "
+    "revision, changed, assignee"
 )
 URGENCY = "CASE WHEN day >= ? THEN 0 WHEN day IS NULL THEN 1 ELSE 2 END, CASE WHEN day >= ? THEN day END, day DESC, id"
 SORTS = {

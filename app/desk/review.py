@@ -5,13 +5,13 @@ from contextlib import contextmanager
 from typing import Literal
 
 from ...adjust.calendar import last_cum_day
-from ...adjust.rules import check_overrides
 from ...model import Approval, Event, ExdateError, Finding, Inputs
 from .answering import answered
 from .cases import Case, load_case
 from .corrections import unprompted
 from .fields import changed_event, changed_inputs, flatten, is_input, parse_value, text_of
 from .findings import can_dismiss, finding_id
+from .four_eyes import require_checker
 from .lessons import forget, taught_by
 from .linking import new_action
 from .merging import Place
@@ -138,6 +138,8 @@ def decide(
 ) -> Case:
     with editing(store, action, revision) as case:
         report = case.report
+        if kind == "approved":
+            require_checker(store, case, who)
         if not comment.strip() and (kind == "rejected" or report.findings):
             reason = (
                 "a rejection needs a comment"
@@ -168,15 +170,3 @@ def reopen(store: Store, action: int, who: str, comment: str = "", revision: int
         save_state(store, case.report.id, case.state.model_copy(update={"decision": None}))
         store.record(case.report.id, who, "reopened", "status", "rejected", None, comment)
         return refresh(store, case.report.id)
-
-
-def configure(store: Store, settings: dict[str, str], who: str) -> None:
-    """`firm`, and `rule.NAME` for a rule that holds for the whole desk. An empty value removes a setting."""
-    check_overrides({name[5:]: value for name, value in settings.items() if name.startswith("rule.") and value})
-    with store.transaction():
-        for name, value in settings.items():
-            store.set_setting(name, value, who)
-        store.run("UPDATE actions SET report_due = 1")
-        if any(name.startswith("rule.") for name in settings):
-            for action in store.column("SELECT id FROM actions WHERE merged_into IS NULL"):
-                refresh(store, action, spread=False)

@@ -5,7 +5,7 @@ from .cases import Case
 from .corrections import unprompted
 from .findings import answers, can_dismiss, finding_id, pick, sentence_of
 from .lessons import forget, taught_by
-from .lessons import learn as learn_sentence
+from .proposals import take_back_sentence, teach_sentence
 from .refreshing import refresh
 from .review import editing, set_fields, settle
 from .store import Store
@@ -36,7 +36,7 @@ def dismiss(
             raise ExdateError("say why the finding is harmless (-m WHY)")
         settle(store, case.report.id, chosen, "dismissed", who, why.strip())
         if learn and (sentence := sentence_of(chosen)) and not unprompted(case.merged, case.state.corrections):
-            learn_sentence(store, case, sentence, who, why.strip())
+            teach_sentence(store, case, sentence, who, why.strip())
         return refresh(store, action)
 
 
@@ -45,6 +45,8 @@ def restore(store: Store, action: int, finding: str, who: str, why: str = "", re
     with editing(store, action, revision) as case:
         chosen = pick([entry.finding for entry in case.settled], finding, "settled")
         settle(store, case.report.id, chosen, "restored", who, why)
+        if sentence := sentence_of(chosen):
+            take_back_sentence(store, case.report.id, sentence, who)
         for lesson in taught_by(store, case.report.id):
             if lesson.sentence == sentence_of(chosen):
                 forget(store, lesson.id, who, "its dismissal was undone")

@@ -10,6 +10,7 @@ import os
 import shutil
 import sqlite3
 import time
+import unicodedata
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
@@ -39,6 +40,15 @@ class ConflictError(ExdateError):
 
 class NotFoundError(ExdateError):
     """The desk has nothing of that number."""
+
+
+class DeniedError(ExdateError):
+    """This person may not do that."""
+
+
+def folded(name: str) -> str:
+    """Names that differ only in case, spacing or encoding are one person's."""
+    return " ".join(unicodedata.normalize("NFKC", name.encode(errors="replace").decode()).casefold().split())
 
 
 def now() -> datetime:

@@ -45,7 +45,7 @@ def add_prices(store: Store, closes: Sequence[Close], name: str, who: str) -> li
             if old == close and not entered_early(store, close.isin, close.date):
                 continue
             values = (f"{close.close:f}", close.currency, now().isoformat())
-            store.run("INSERT OR REPLACE INTO prices VALUES (?, ?, ?, ?, ?)", *key, *values)
+            store.run("INSERT OR REPLACE INTO prices VALUES (?, ?, ?, ?, ?, ?)", *key, *values, who)
             if old and old != close:
                 replaced.append(f"{' on '.join(key)} was {_shown(old)} and is {_shown(close)}")
             for action, uses in _near(store, close).items():

@@ -76,7 +76,7 @@ def restore(visit: Visit) -> Response:
 def upload(visit: Visit) -> Response:
     found = []
     for name, data in visit.uploads():
-        sha256 = add_upload(visit.store, visit.site.readers, name, data)
+        sha256 = add_upload(visit.store, visit.site.readers, name, data, visit.user)
         found += [
             (name, *row) for row in visit.store.all("SELECT action, reason FROM notices WHERE sha256 = ?", sha256)
         ]

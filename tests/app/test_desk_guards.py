@@ -7,7 +7,7 @@ from io import BytesIO
 import pytest
 from exdate.app.book.choice import Choice
 from exdate.app.book.streaming import Actions, adjust_book
-from exdate.app.desk import linking, review, uploads
+from exdate.app.desk import linking, proposals, review, uploads
 from exdate.app.desk.cases import load_case
 from exdate.app.desk.merging import merge
 from exdate.app.desk.notices import StoredNotice
@@ -44,7 +44,7 @@ def test_a_new_finding_withdraws_an_approval_although_no_figure_changes(store, t
 
 def test_an_actions_own_rule_beats_the_desks(store, take):
     action = take(BRENNHOLT)
-    review.configure(store, {"rule.ratio_places": "3"}, "analyst")
+    proposals.configure(store, {"rule.ratio_places": "3"}, "analyst")
     case = review.set_fields(store, action, {"cum_price": "48.70", "rules.ratio_places": "5"}, "analyst")
     assert case.report.adjustment.ratio == Decimal("0.94979")  # 45.40 / 47.80 = 0.9497907...
 

@@ -1,0 +1,1 @@
+"""Who works on a desk: accounts, their roles, signing in, and assignments."""
