@@ -21,7 +21,7 @@ from ...model import (
     Report,
     Series,
 )
-from .closes import closes_near, is_early, stored_close
+from .closes import closes_near, is_early, stored_close, with_early_figures
 from .corrections import corrected_event, moved_by_hand
 from .doubts import Settled, distinct, neighbour_findings, settled_among, unanswered
 from .fields import changed_event, flatten, is_input, text_of
@@ -217,6 +217,7 @@ def _derived(
         approval=decision.signed if decision and decision.kind == "approved" else None,
         firm=settings.get("firm"),
     )
+    report = with_early_figures(store, report, state, inputs)
     in_digest = tuple(map(finding_id, vouched))
     return Case(
         revision,

@@ -80,7 +80,7 @@ def changes(store: Store, case: Case) -> list[Change]:
         if is_input(path) and now is None and not whole:
             continue
         old, now = (row["old"], row["new"]) if row and whole else (text_of(read.get(path)), now)
-        found.append(Change(path, old, now, row["who"] if row else "exdate", row and row["why"]))
+        found.append(Change(path, old, now, row["who"] if row else "exdate", row["why"] if row else None))
     found += _closes(store, case)
     found += [Change(f"finding {one.how}", one.finding.message, None, one.by, one.why) for one in case.settled]
     recorded = (row for row in rows if row["what"] in SHOWN_AS_RECORDED and row["who"] != "exdate")

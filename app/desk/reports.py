@@ -36,7 +36,7 @@ def report_name(report: Report) -> str:
 
 def client_report(store: Store, case: Case, form: str, templates: Path | None = None) -> bytes:
     edition = Edition(standard_of(case.report, case.inputs.rules))
-    report = with_early_figures(store, case.report, case.state, case.inputs)
+    report = case.report
     return render_report(report, form, templates or templates_of(store), edition)
 
 
