@@ -11,6 +11,7 @@ from .event import Event
 Status = Literal["ready", "needs_review", "not_a_notice", "unreadable"]
 Reading = tuple[tuple[str, str], ...]
 """Fields and their values, as they would be typed."""
+Bearing = Literal["terms", "dates", "contracts", "method", "withdrawal"]
 
 
 class Evidence(Frozen):
@@ -48,6 +49,8 @@ class Finding(Frozen):
     evidence: Evidence | None = None
     readings: tuple[Reading, ...] = ()
     """What a person may choose between."""
+    bears_on: tuple[Bearing, ...] | None = None
+    """What an unread sentence may change. None for other findings, and for those stored without it."""
 
     def offering(self, *texts: str | None) -> "Finding":
         """With these values of its field as the readings."""

@@ -20,7 +20,7 @@ LONGEST_DELAY = timedelta(120)
 """A past action whose date is in doubt may still be to come for this long."""
 DATE_FIELDS = ("effective_date", "last_cum_date", "last_trading_date", "settlement_date")
 ON_TIMING = "may change a date"
-"""An unread sentence has no field: only its message says what it seems to be about."""
+"""Of an unread sentence that was stored without `bears_on`, only the message says what it seems to be about."""
 
 
 @dataclass
@@ -143,6 +143,8 @@ def may_come(event: Event, status: str, as_of: date) -> bool:
 def is_on_date(finding: Finding) -> bool:
     if finding.field in DATE_FIELDS or finding.code == "postponed":
         return True
+    if finding.bears_on is not None:
+        return "dates" in finding.bears_on
     return finding.code == "unread_sentence" and ON_TIMING in finding.message
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Literal
 
 from ...model import CLOSE_OUTS, OFFERS, Accounted, Event, Finding
+from ...model.extraction import Bearing
 from ..notice import Notice
 from ..resolve import PROVEN_BY_RATIO, Resolved
 from ..statements import Aside, Fact, Item, ProductFact, Row, Statement
@@ -62,6 +63,21 @@ MEANS = {
     "x-scope": "may change which contracts are concerned",
     "x-method": "may change the method",
 }
+EXCEPTION, MISDESCRIBED = "makes an exception", "seems to describe another method"
+BEARS_ON: dict[str, Bearing] = {
+    MEANS["withdrawn"]: "withdrawal",
+    MEANS["unadjusted"]: "method",
+    MEANS["x-terms"]: "terms",
+    MEANS["x-timing"]: "dates",
+    MEANS["x-scope"]: "contracts",
+    MEANS["x-method"]: "method",
+    EXCEPTION: "contracts",
+    MISDESCRIBED: "method",
+    "date": "dates",
+    **dict.fromkeys(("ISIN", "product code", "expiry"), "contracts"),
+    **dict.fromkeys(("amount", "currency", "number", "percentage", "ratio", "row", "value"), "terms"),
+}
+"""By the reason for which a sentence is unread, or by the kind of value that no rule explains in it."""
 
 
 class _Accountant:
@@ -112,6 +128,10 @@ class _Accountant:
         label = max((*STOCK, "remark", "plain"), key=leanings.__getitem__)
         return "stock" if label in STOCK else "remark", (*rules, f"classifier: {label}")
 
+    def bears_on(self, sentence: Sentence, reasons: tuple[str, ...]) -> set[Bearing]:
+        values = (what for _, what in self.values[sentence.first.sentence])
+        return {BEARS_ON[reason] for reason in (*reasons, *values) if reason in BEARS_ON}
+
     def _is_caption(self, token: Token, sentence: Sentence) -> bool:
         claim = self.notice.ledger.claims.get(token)
         if claim is not None and (not sentence.is_closed or _is_verbatim(claim)):
@@ -155,7 +175,7 @@ class _Accountant:
         if self.proven and any(isinstance(s, Fact) and s.field in PROVEN_BY_RATIO for s in statements):
             understood.add("x-terms")
         if sentence.has("qualifier.exception") and "x-scope" not in understood and sentence.has(*ON_CONTRACTS):
-            return "makes an exception"
+            return EXCEPTION
         # A sentence that announces the action describes a business, in words that no training has met.
         announces = self._announces(sentence)
         understood |= {"withdrawn", "unadjusted"} if announces else set()
@@ -174,7 +194,7 @@ class _Accountant:
         ]
         on_contracts = sentence.has(*ON_CONTRACTS) and not sentence.has("share")
         if sentence.is_closed and on_contracts and leanings.towards(*others) >= OTHER_METHOD:
-            return "seems to describe another method"
+            return MISDESCRIBED
         return None
 
 
@@ -217,10 +237,11 @@ def account(notice: Notice, resolved: Resolved, event: Event) -> tuple[list[Acco
         verdict, by = accountant.account(sentence)
         text = notice.name(sentence.tokens)
         entries.append(Accounted(verdict, sentence.zone, by, sentence.first.start, sentence.last.end, text))
-    return entries, list(_findings(notice, entries))
+    return entries, list(_findings(accountant, entries))
 
 
-def _findings(notice: Notice, entries: list[Accounted]) -> Iterator[Finding]:
+def _findings(accountant: _Accountant, entries: list[Accounted]) -> Iterator[Finding]:
+    notice = accountant.notice
     unread = [
         (entry, sentence)
         for entry, sentence in zip(entries, notice.sentences, strict=True)
@@ -231,6 +252,7 @@ def _findings(notice: Notice, entries: list[Accounted]) -> Iterator[Finding]:
         message = f'Not understood ({entry.by[0]}): "{words}"'
         if index == MAX_FINDINGS and unread[index + 1 :]:
             message = f"{len(unread) - index} more sentences were not understood; `exdate explain` lists all."
-        yield Finding(
-            code="unread_sentence", message=message, evidence=notice.cite(sentence.first, sentence.last, "account")
-        )
+        covered = unread[index:] if index == MAX_FINDINGS else [(entry, sentence)]
+        bears_on: list[Bearing] = sorted({what for one, its in covered for what in accountant.bears_on(its, one.by)})
+        evidence = notice.cite(sentence.first, sentence.last, "account")
+        yield Finding(code="unread_sentence", message=message, evidence=evidence, bears_on=tuple(bears_on))

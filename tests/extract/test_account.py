@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+from exdate.app.book.choice import is_on_date
 from exdate.ingest.text import text_document
+from exdate.model import Finding
 from samples import TEXTS, fields, page, read
 from train import WEIGHTS, sources_digest
 
@@ -121,3 +123,25 @@ def test_a_date_with_no_role_is_a_finding():
 def test_the_weights_were_trained_on_the_present_sentences():
     with np.load(WEIGHTS) as arrays:
         assert arrays["sources"].tobytes().decode() == sources_digest(), "run `make train`"
+
+
+@pytest.mark.parametrize(
+    ("sentence", "bears_on"),
+    [
+        ("The ex date is postponed by a week.", ("dates",)),
+        ("Holders should also note 9 May 2019.", ("dates",)),
+        ("A loyalty premium of EUR 0.10 comes on top.", ("terms",)),
+    ],
+)
+def test_an_unread_sentence_says_what_it_may_bear_on(sentence, bears_on):
+    body = f"Norda AG will pay a special dividend of EUR 1.00. The ex date is 14 March 2019. {sentence}"
+    (finding,) = (
+        one for one in read(page("Norda AG: Special Dividend", body)).findings if one.code == "unread_sentence"
+    )
+    assert (finding.bears_on, finding.field) == (bears_on, None)
+    assert is_on_date(finding.model_copy(update={"message": "reworded"})) == (bears_on == ("dates",))
+
+
+@pytest.mark.parametrize(("reason", "on_date"), [("may change a date", True), ("may change the terms", False)])
+def test_a_finding_stored_without_its_bearing_is_told_by_its_message(reason, on_date):
+    assert is_on_date(Finding(code="unread_sentence", message=f'Not understood ({reason}): "So it is."')) == on_date
