@@ -1,7 +1,9 @@
 """Recalculate every figure that a notice publishes."""
 
 from collections import Counter
+from datetime import timedelta
 from decimal import Decimal, localcontext
+from functools import cached_property
 from typing import Any
 
 from ..model import Check, Event, ExdateError, Figure, Inputs, Series
@@ -10,10 +12,12 @@ from .arithmetic import EXACT, rounded
 from .hints import hints
 from .plan import Plan, make_plan, ratio_follows
 from .ratio import ratio_from_terms
-from .rules import MissingInputError
+from .rules import WHOLE_SHARES_FROM, MissingInputError, Rulebook
 from .series import Contract, apply_plan
 
 STANDARD_SIZES = [Decimal(size) for size in (1, 10, 50, 100, 500, 1000, 2500, 5000, 10000)]
+ERAS = (WHOLE_SHARES_FROM - timedelta(1), WHOLE_SHARES_FROM)
+"""A day on which Eurex gave option sizes decimals, and one on which they are whole shares."""
 
 
 def ratio_gap(event: Event) -> Decimal | None:
@@ -129,7 +133,11 @@ class _Checker:
         kinds = ["lepo"] if row.lepo else [row.kind] if row.kind else ["future", "option"]
 
         def sizes(old: Decimal) -> list[Decimal]:
-            results = [self._adjusted(plan, "sizes", product=row.product, kind=kind, size=old) for kind in kinds]
+            results = [
+                self._adjusted(one, "sizes", product=row.product, kind=kind, size=old)
+                for kind in kinds
+                for one in ([plan] if kind == "future" else self._option_plans or [plan])
+            ]
             return [new.size + (new.o_class_size or 0) for new in results if new and new.size]
 
         if row.old:
@@ -147,6 +155,17 @@ class _Checker:
         else:
             self.compare(field, name, None, row.new)
             self.unchecked["sizes: the notice does not give the old size"] += 1
+
+    @cached_property
+    def _option_plans(self) -> list[Plan]:
+        """Where nothing shows a Eurex page's era, an option's size may follow from the rounding of either."""
+        try:
+            Rulebook(self.event, self.inputs.rules).text("option_size_places")
+        except MissingInputError as missing:
+            if missing.need.name == "effective_date":
+                inputs = self.inputs.model_copy(update={"ratio": self.event.published.ratio})
+                return [make_plan(self.event.model_copy(update={"effective_date": day}), inputs) for day in ERAS]
+        return []
 
     def _adjusted(self, plan: Plan, what: str, **columns: Any) -> Contract | None:
         contract = Contract.of(Series(**columns), explain=False)

@@ -110,6 +110,7 @@ class _Scanner:
         self.codes = [cell["product"]] if "product" in cell else self.section or self.codes
         was, now = row.get(Column("version", False), EDGE), row.get(Column("version"), EDGE)
         versions = {"old_version": int(was.value), "new_version": int(now.value)} if was and now else {}
+        struck = "strike" in cell and bool(cell["strike"].value)
         for title, table in HEADS.items():
             old, new = row.get(Column(title, False), EDGE), row.get(Column(title), EDGE)
             self.expiry = expiry_of(cell.get("expiry", EDGE))
@@ -119,7 +120,7 @@ class _Scanner:
                 )
             elif new and table != "equalisations" and (old or table == "sizes"):
                 self.table = table
-                self.pair(table, old, new, **(versions if table == "strikes" else {}))
+                self.pair(table, old, new, struck=struck, **(versions if table == "strikes" else {}))
         self.said += [Aside(token, token, "cell") for token in (was, now, cell.get("expiry")) if token]
 
     def head(self, token: Token) -> Token:
@@ -248,7 +249,8 @@ class _Scanner:
     def _last_taken(self) -> Token:
         return next((statement.last for statement in reversed(self.said) if isinstance(statement, Row)), EDGE)
 
-    def pair(self, table: str, old: Token, new: Token, **more: int) -> None:
+    def pair(self, table: str, old: Token, new: Token, *, struck: bool = False, **more: int) -> None:
+        """`struck` says that the row has a strike, and so is an option's."""
         before, after = _alike(old, new, self.notice.value("published.ratio"), sizes=table == "sizes")
         first, last = sorted((old or new, new), key=lambda token: token.start)
         if old is self.old_size and old:
@@ -256,7 +258,7 @@ class _Scanner:
             first = new
         if table == "sizes" and before != 0:
             versioned = self.version is not None and self.notice.sentence(first).section != "futures"
-            kind = "option" if self.lepo or versioned else self.kind
+            kind = "option" if self.lepo or versioned or struck else self.kind
             self.emit(table, first, last, old=before, new=after, version=self.version, lepo=self.lepo, kind=kind)
         elif table == "settlements":
             self.emit(table, first, last, old=before, new=after, expiry=self.expiry)

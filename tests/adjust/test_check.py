@@ -35,3 +35,30 @@ def test_a_ratio_may_be_rounded_or_cut(ratio, differs):
     assert (
         bool(check(event("stock_split", old_shares=2, new_shares=3, published={"ratio": ratio})).differences) == differs
     )
+
+
+@pytest.mark.parametrize(
+    ("ratio", "strike", "size", "calculated"),
+    [
+        ("0.95", "38.00", "105", []),
+        ("0.95", "38.00", "105.2632", []),
+        ("0.95", "38.00", "106", ["105"]),
+        ("0.5", "20.00", "200", []),
+    ],
+)
+def test_an_undated_page_shows_by_its_sizes_how_they_are_rounded(ratio, strike, size, calculated):
+    result = check(
+        read(
+            f"Eurex\n\nNorda AG: adjustment results\n\nSpecial dividend\nProduct: QZK\nR-factor: {ratio}\n\n"
+            f"Old strike\tNew strike\tOld contract size\tNew contract size\n40.00\t{strike}\t100\t{size}\n"
+        ).event
+    )
+    assert ([str(figure.calculated) for figure in result.differences], result.checked) == (calculated, 2)
+
+
+@pytest.mark.parametrize(
+    ("kind", "size", "differs"), [(None, "105", False), (None, "106", True), ("future", "105", True)]
+)
+def test_an_undated_size_of_unknown_kind_may_be_an_option_s(kind, size, differs):
+    published = {"ratio": "0.95", "sizes": [{"old": 100, "new": size, "kind": kind}]}
+    assert bool(check(event("special_dividend", effective_date=None, published=published)).differences) == differs
