@@ -91,10 +91,10 @@ def _dated(field: str, day: Token) -> Iterator[Statement]:
 def _distance(cue: Token, day: Token) -> int:
     first, last = sorted((cue, day), key=lambda token: token.start)
     words = sum(not token.has(*LINKS) for token in first.next.through(last.prev))
-    return words + (cue is last) + 2 * (_role_of(cue) not in FIELDS)
+    return words + (cue is last) + 2 * (role_of(cue) not in FIELDS)
 
 
-def _role_of(cue: Token) -> str:
+def role_of(cue: Token) -> str:
     roles = [tag.partition(".")[2] for tag in cue.tags if tag.startswith("when.") or tag in CUES[1:]]
     return min(roles, key=lambda role: (role not in FIELDS, role))
 
@@ -111,11 +111,11 @@ def _cues_around(day: Token) -> list[Token]:
 def _role(notice: Notice, day: Token) -> str | None:
     written = _written_on(notice)
     ahead = bool(written and day.value and day.value > written)
-    cues = [cue for cue in _cues_around(day) if not (ahead and _role_of(cue) == "announcement")]
+    cues = [cue for cue in _cues_around(day) if not (ahead and role_of(cue) == "announcement")]
     if not cues:
         return None
-    role, labelled = _role_of(cues[0]), cues[0].has("label")
-    steps = [_role_of(cue) for cue in cues if cue.has(*OTHER_STEPS)]
+    role, labelled = role_of(cues[0]), cues[0].has("label")
+    steps = [role_of(cue) for cue in cues if cue.has(*OTHER_STEPS)]
     if is_close_out(notice):
         if role == "effective_date" and steps and not labelled:
             return steps[0]
@@ -168,7 +168,7 @@ def instalments(notice: Notice) -> Iterator[Statement]:
 
 @rule(
     "dates.labelled",
-    needs="dates.instalments",
+    needs="dates.moved",
     examples={
         "Ingangsdatum: 19 mei 2027": "effective_date=2027-05-19",
         "Effective Date: 5 January 2027, now moved to 12 January 2027": (
@@ -181,7 +181,7 @@ def instalments(notice: Notice) -> Iterator[Statement]:
 )
 def labelled(notice: Notice) -> Iterator[Statement]:
     for match in notice.match(LABELLED):
-        role, day = _role_of(match["label"]), match["day"]
+        role, day = role_of(match["label"]), match["day"]
         in_prose = notice.sentence(match.first).zone == "prose" and day.sentence == match.first.sentence
         if (in_prose and _role(notice, day) != role) or (role in CLOSE_OUT_FIELDS and not is_close_out(notice)):
             continue

@@ -8,7 +8,7 @@ from ..rule import rule
 from ..statements import Doubt, Fact, Statement
 from ..text.patterns import Pattern, first_match
 from ..text.tokens import Token
-from .dates import CLOSE_OUT_FIELDS, is_close_out
+from .dates import CLOSE_OUT_FIELDS, FIELDS, is_close_out
 from .heading import head_lines, heading_tokens, is_framed
 
 UPDATE_MARKS = (
@@ -119,10 +119,12 @@ def reached(notice: Notice) -> Iterator[Statement]:
     if notice.facts("stage"):
         return
     amended = [token for token in notice.find("amend") if _amends_term(notice, token)]
+    moved = [found.first for field in FIELDS for found in notice.facts(field) if found.amends]
+    moved = [day for day in moved if notice.sentence(day).zone == "prose"]  # A head only states the day.
     sequels = [item.first for item in notice.items("seen.sequel") if item.value > 1 and item.first.prev.has("opens")]
     stages = {
         "final": _final(notice),
-        "update": update_marks(notice) or amended or sequels,
+        "update": update_marks(notice) or amended or sequels or moved,
         "announcement": heading_tokens(notice) or notice.find("action", "announce"),
     }
     for stage, tokens in [entry for entry in stages.items() if entry[1]][:1]:
@@ -142,8 +144,19 @@ def _amends_term(notice: Notice, cue: Token) -> bool:
     examples={"Norda AG: Stock Split\nThe split is postponed.": "doubt postponed"},
 )
 def postponed(notice: Notice) -> Iterator[Statement]:
-    for token in notice.find("deferred")[: notice.value("stage") != "cancellation"]:
-        if not notice.sentence(token).has("date") and not notice.qualified(token, "conditional"):
-            yield Doubt(
-                token, token, "postponed", "effective_date", "The text speaks of a postponement, without a new date."
-            )
+    for token in notice.find("deferred") if notice.value("stage") != "cancellation" else ():
+        dated = notice.sentence(token).has("date") or (_is_headword(notice, token) and _gives_new_day(notice))
+        if not dated and not notice.qualified(token, "conditional"):
+            message = "The text speaks of a postponement, without a new date."
+            yield Doubt(token, token, "postponed", "effective_date", message)
+            return
+
+
+def _is_headword(notice: Notice, token: Token) -> bool:
+    """ "Special dividend - postponement" leaves the day to the text; "postponed until further notice" does not."""
+    return not notice.sentence(token).is_closed and token.next.has("opens", "sign", "of", "article", "label")
+
+
+def _gives_new_day(notice: Notice) -> bool:
+    days = (found for field in FIELDS[1:] for found in notice.facts(field))
+    return any(day.amends or notice.sentence(day.first).has("deferred") for day in days)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import pairwise, starmap
 from sys import intern
 
 import regex
 
 from ..vocabulary import Table, key_of, lexicon
+from .codes import CODE_SHAPE
 from .literals import read_literals
 from .tokens import EDGE, Token
 
@@ -147,7 +149,7 @@ def _phrases(words: list[Token], keys: list[str], table: Table, text: str) -> li
     inside: set[int] = set()
     for start, end in lexicon().phrase_spans(keys):
         free = tuple(keys[start:end]) in table and inside.isdisjoint(range(start, end))
-        if free and not any(map(_parts, words[start + 1 : end])):
+        if free and not any(starmap(_parts, pairwise(words[start:end]))):
             ends[start] = end
             inside.update(range(start, end))
     tokens = []
@@ -164,5 +166,7 @@ def _phrases(words: list[Token], keys: list[str], table: Table, text: str) -> li
     return tokens
 
 
-def _parts(word: Token) -> bool:
+def _parts(before: Token, word: Token) -> bool:
+    if "line" in word.tags and word.text.istitle() and len(before.text) > 2 and CODE_SHAPE.fullmatch(before.text):
+        return True  # A product code ends its row: "SSD" above "Futures".
     return "cell" in word.tags and "capital" in word.tags and ("\t" in word.gap or word.gap.count("\n") > 1)

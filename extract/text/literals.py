@@ -7,6 +7,7 @@ import regex
 
 from ...model.spelling import number_readings
 from ..vocabulary import Table
+from .codes import CODE_SHAPE, PLAIN_CODE, keeps_its_meaning, listed_codes
 from .days import EXPIRY, GARBLED, read_days
 from .tokens import Token
 
@@ -19,9 +20,6 @@ _NEAR_ISIN = regex.compile(r"[A-Z]{2}(?=(?:.*\d){5})[A-Za-z0-9\ufffd]{7,12}")
 _MISREAD_NUMBER = regex.compile(r"(?=.*\d.*\d)\d*[Ol]\d*")
 _NOTICE_NUMBER = regex.compile(r"CA\d{6}[A-Z]{2,3}\d{0,2}")
 _EXPIRY = regex.compile(r"(\p{L}{3})(\d\d|20\d\d)")
-_NO_PRODUCT = ("NONE", "NIL", "NA", "NO", "YES", "ALL", "TBA", "TBD", "ISIN", "FLEX", "COB", "LEPO")
-_MOST_LISTED = 6
-_CODE = regex.compile(r"(?=.*[A-Z])[A-Z0-9]{2,5}")
 _GROUP = regex.compile(r"\d{3}(?:,\d+)?")
 _SHOUTED_WORDS = 4
 
@@ -33,12 +31,14 @@ def read_literals(tokens: list[Token], text: str, table: Table, language: dict[s
             _join_groups(token, text)
     tokens = _linked(tokens)
     marks = _Marks(tokens, language["decimal_mark"])
-    shouted = _shouted(tokens)
+    shouted, listed = _shouted(tokens), listed_codes(tokens)
     for token in tokens:
         if "digits" in token.tags:
             marks.read(token)
         elif "word" in token.tags and token.prev.end <= token.start:
             _word(token, text, table, shouted=token in shouted)
+            if token.text in listed and "word" in token.tags and not keeps_its_meaning(token):
+                token.become(PLAIN_CODE, token.text)
     for token in _linked(tokens):
         if "figure" in token.tags and token.prev.end <= token.start:
             _money(token, text)
@@ -89,17 +89,6 @@ def _word(token: Token, text: str, table: Table, *, shouted: bool) -> None:
             token.tags |= {"count"}
 
 
-def _in_product_cell(token: Token) -> bool:
-    """The line is a kind of contract and its codes. There "AGE" or "OPT" is a code, whatever it means elsewhere."""
-    first = last = token
-    for _ in range(_MOST_LISTED):
-        first = first.prev.prev if first.prev.has(",", "/") and _CODE.fullmatch(first.prev.prev.text) else first
-        last = last.next.next if last.next.has(",", "/") and _CODE.fullmatch(last.next.next.text) else last
-    label = first.prev.prev if first.prev.has(":") else first.prev
-    set_off = "\t" in first.gap or (first.prev.has(":") and "\n" not in first.gap)
-    return set_off and label.has("kind") and (not last.next or "\n" in last.next.gap)
-
-
 def _identifier(token: Token, text: str, table: Table, *, shouted: bool) -> None:
     word = token.text
     expiry = _EXPIRY.fullmatch(word)
@@ -114,9 +103,7 @@ def _identifier(token: Token, text: str, table: Table, *, shouted: bool) -> None
         token.become(GARBLED)
     elif expiry and months:
         token.become(EXPIRY, f"20{expiry[2][-2:]}-{int(months[0]):02}")
-    elif _CODE.fullmatch(word) and word not in _NO_PRODUCT and _in_product_cell(token):
-        token.become(frozenset({"word", "capital", "unknown", "code"}), word)
-    elif _CODE.fullmatch(word) and not token.has("not_code", "legal_form", "currency") and not shouted:
+    elif CODE_SHAPE.fullmatch(word) and not token.has("not_code", "legal_form", "currency") and not shouted:
         token.tags, token.value = token.tags | {"code"}, word
 
 
