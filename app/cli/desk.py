@@ -97,6 +97,7 @@ def list_actions(
     as_json: Json = False,
 ) -> None:
     """List the desk's corporate actions, most urgent first."""
+    from ..book.shapes import summary_of
     from ..desk.queries import Filter, queue, report_path
     from ..desk.store import Store
 
@@ -104,10 +105,7 @@ def list_actions(
         rows = queue(store, Filter(search, status, exchange, since, until, assignee=assignee), with_event=as_json)
     if as_json:
         for row in rows:
-            summary = {name: row[name] for name in ("id", "status", "revision", "ratio", "note")} | {
-                "report": report_path(desk, row)
-            }
-            print(f'{json.dumps(summary, default=str)[:-1]}, "event": {row["event"]}}}')
+            print(f'{json.dumps(summary_of(row, report_path(desk, row)))[:-1]}, "event": {row["event"]}}}')
     elif rows:
         print_queue(rows)
     else:

@@ -25,14 +25,19 @@ def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
     """Show an action: its fields beside their source, findings, calculation and notices."""
     from ...render.view import Section, adjustment_sections, check_section, filled, table
     from ..book.drawing import with_positions
+    from ..book.shapes import detail_of
     from ..desk.cases import load_case
     from ..desk.fields import flatten, text_of, timeline_changes
-    from ..desk.findings import answers, finding_id
     from ..desk.four_eyes import changes
     from ..desk.queries import approvals
     from ..desk.store import Store
     from ..team.assigning import assignee_of
 
+    if as_json:
+        with Store(desk) as store, store.transaction(writes=False):
+            detail = detail_of(store, load_case(store, action))
+        print(json.dumps(detail.model_dump(mode="json")))
+        return
     with Store(desk) as store:
         case = load_case(store, action)
         report = with_positions(store, case)
@@ -42,29 +47,6 @@ def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
         (notice, timeline_changes(before, after) if index else [])
         for index, (notice, before, after) in enumerate(case.merged.steps)
     ]
-    if as_json:
-        extras = {
-            "revision": case.revision,
-            "assignee": assignee,
-            "changes": [change._asdict() for change in by_people],
-            "findings": [
-                finding.model_dump(mode="json")
-                | {"id": finding_id(finding), "answers": [one._asdict() for one in answers(case, finding)]}
-                for finding in report.findings
-            ],
-            "settled": [entry._asdict() | {"finding": entry.finding.model_dump(mode="json")} for entry in case.settled],
-            "evidence": {
-                path: place.evidence.model_dump(mode="json") | {"notice": place.notice}
-                for path, place in (case.merged.evidence | case.selected).items()
-            },
-            "notices": [
-                {"id": notice.id, "name": notice.name, "stage": notice.event.stage, "changes": found}
-                for notice, found in timeline
-            ],
-            "related": [{"id": other.id, "relation": other.relation} for other in case.neighbours],
-        }
-        print(json.dumps(report.model_dump(mode="json") | extras))
-        return
     print_standing(case)
     if assignee:
         say(f"  Assigned to {assignee}")

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from ..book.impact import Hit
 
 commands = typer.Typer()
-NO_BOOK = "the desk has no book: store one with `exdate positions FILE --as-of DATE`"
 LISTED_ACCOUNTS = 4
 
 
@@ -61,6 +60,7 @@ def _counted(count: int, what: str) -> str:
 
 
 def _list_books(desk: Path, day: date | None, *, as_json: bool) -> None:
+    from ..book.shapes import NO_BOOK
     from ..book.standing import books
     from ..desk.store import Store
 
@@ -93,36 +93,20 @@ def impact(
     as_json: Json = False,
 ) -> None:
     """List the coming actions that touch the standing book, by deadline."""
-    from ...model import ExdateError
-    from ..book.impact import impact as hits_of
-    from ..book.impact import standing_book
-    from ..book.today import staleness, warnings
-    from ..desk.queries import set_aside
+    from ..book.shapes import impact_line, impact_with_notes
     from ..desk.store import Store
 
     day = as_of or date.today()
-    with Store(desk) as store, store.transaction(writes=False):
-        book = standing_book(store, day)
-        notes, aside = warnings(store, book), len(set_aside(store))
-        if book is None:
-            raise ExdateError("\n".join((NO_BOOK, *notes)))
-        hits = hits_of(store, day, days)
+    with Store(desk) as store:
+        book, hits, notes = impact_with_notes(store, day, days)
     if as_json:
         for hit in hits:
-            print(json.dumps(_as_json(hit) | {"book": str(book.as_of)}))
+            print(json.dumps(impact_line(hit, book).model_dump(mode="json")))
     else:
         say(f"Book of {book.as_of}: {_counted(book.positions, 'position')} from {book.name}\n")
         _print_hits(hits, f"from {day} on" if days is None else f"within {_counted(days, 'day')} of {day}")
-    for note in filter(None, (staleness(book, day), *notes)):
+    for note in notes:
         warn(note)
-    if aside:
-        warn(f"Set aside, and perhaps a notice that touches the book: {_counted(aside, 'file')}.")
-
-
-def _as_json(hit: "Hit") -> dict[str, object]:
-    dates = {name: day and str(day) for name in ("last_cum_date", "effective_date") for day in [getattr(hit, name)]}
-    cash = {currency: f"{amount:f}" for currency, amount in hit.cash.items()}
-    return vars(hit) | dates | {"contracts": f"{hit.contracts:f}", "cash": cash}
 
 
 def _print_hits(hits: "list[Hit]", span: str) -> None:

@@ -5,9 +5,13 @@ from ...model import Event
 from .cases import Case, load_case
 from .fields import changed_event, is_input, text_of
 from .instruments import learn_from_action
+from .queries import FAMILY
 from .relations import index_action, neighbours
 from .state import save_state
 from .store import Store, now
+
+FOLLOWERS = f"{FAMILY} SELECT actions.id FROM actions, json_each(follows) WHERE follows != '[]' AND value IN family"
+"""A follower may know the action by a number that was linked into it."""
 
 
 def refresh(store: Store, action: int, *, also: tuple[int, ...] = (), spread: bool = True) -> Case:
@@ -47,13 +51,12 @@ def refresh(store: Store, action: int, *, also: tuple[int, ...] = (), spread: bo
     case.revision += 1
     if spread or before["event"] != columns["event"]:
         index_action(store, report.id, [event, *(notice.event for notice in case.notices)])
-    for pupil in teach(store, case):
+    pupils = teach(store, case)
+    for pupil in pupils:
         refresh(store, pupil, spread=False)
     if spread:
         former = neighbours(store, report.id, Event.model_validate_json(before["event"])) if before["event"] else []
-        followers = store.column(
-            "SELECT actions.id FROM actions, json_each(follows) WHERE follows != '[]' AND value = ?", report.id
-        )
+        followers = [follower for leader in (report.id, *pupils) for follower in store.column(FOLLOWERS, leader)]
         for other in {*also, *followers, *(neighbour.id for neighbour in (*former, *case.neighbours))}:
             refresh(store, other, spread=False)
     return case
