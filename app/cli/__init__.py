@@ -11,6 +11,7 @@ from . import (
     book,
     calculating,
     desk,
+    mailing,
     reading,
     reconciling,
     reporting,
@@ -31,7 +32,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 GROUPS = (desk, serving, standing, reviewing, settling, reporting, reconciling, book, reading, calculating)
-for group in (*GROUPS, accounts, team, upkeep):
+for group in (*GROUPS, accounts, team, mailing, upkeep):
     app.add_typer(group.commands)
 
 

@@ -38,6 +38,7 @@ CHANGING = {
         "settle 1 -m x",
         "export seev --out out",
         "assign 1 analyst",
+        "digest --send",
     ],
     "approver": ["approve 1", "reject 1 -m x", "reopen 1", "confirm 1", "decline 1"],
     "admin": [
