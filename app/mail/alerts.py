@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from sqlite3 import Row
 
 from ...model import Event, Report
-from ...model.exchanges import calendar_of, is_open
+from ...model.exchanges import calendar_of, is_open, venues
 from ..book.circles import entries
 from ..book.impact import impact, standing_book
 from ..book.today import staleness
@@ -63,9 +63,17 @@ def _was_approved(store: Store, sign: Row) -> bool:
     if sign["what"] == "linked":  # The action that is joined to another loses its approval.
         sql = f"SELECT what FROM history WHERE action = ? AND id < ? AND {_DECISIONS} ORDER BY id DESC LIMIT 1"
         return store.column(sql, int(sign["new"].split()[-1]), sign["id"]) == ["approved"]
-    # A cancellation is news even where an update took the approval first: letters may have gone out.
-    sql = f"{FAMILY} SELECT 1 FROM history WHERE action IN family AND what = 'approved' AND id < ?"
-    return store.one(sql, sign["action"], sign["id"]) is not None
+    return sign["what"] == "approval withdrawn" or _cancels_once_approved(store, sign)
+
+
+def _cancels_once_approved(store: Store, sign: Row) -> bool:
+    """Even where an update took the approval first, for letters may have gone out. A second copy is no news."""
+    action = live_id(store, sign["action"])
+    sql = f"{FAMILY} SELECT what, why FROM history WHERE action IN family AND id < ?"
+    earlier = set(map(tuple, store.all(sql, action, sign["id"])))
+    if ("notice added", "cancellation") in earlier or all(what != "approved" for what, _ in earlier):
+        return False
+    return any(entry.event.stage == "cancellation" for entry in entries(store, "id = ?", action))
 
 
 def _notice_behind(store: Store, sign: Row) -> Row | None:
@@ -84,7 +92,7 @@ def _change(store: Store, action: int, notice: Row) -> News:
     assignee = assignee_of(store, action)
     lines = [
         f"The notice {notice['new']} came at {local(datetime.fromisoformat(notice['at']))}.",
-        "The action was approved again since." if report.approval else "The approval is withdrawn.",
+        "The action stands approved as it is now." if report.approval else "The approval is withdrawn.",
         *_against_approval(store, report, notice["at"]),
         f"Status: {report.status.replace('_', ' ')}; assigned to {assignee or 'nobody'}",
         *first_of([f"! {finding.message}" for finding in report.findings]),

@@ -271,7 +271,8 @@ def test_a_notice_that_changes_or_cancels_an_approved_action_is_told_once(store,
     assert mail["Subject"].startswith("exdate: Approved action 1 has changed") and "update.txt" in mail.text
     assert "ratio: was 0.96000000, is 0.95000000" in mail.text and "was 2.00, is 2.50" in mail.text
     take(notice("2027-06-18", "2.50", stage="Cancellation", issued="2027-03-08"))
-    turn(store, mailer), turn(store, chore(box))
+    turn(store, mailer)
+    take(notice("2027-06-18", "2.50", stage="Cancellation", issued="2027-03-08") + "\n"), turn(store, chore(box))
     assert len(box.mails) == 2 and "is cancelled" in box.mails[1]["Subject"]
 
 
