@@ -1,22 +1,23 @@
 """What changed since a cursor, and which actions a copy of the desk must read again for it."""
 
+import re
 from datetime import date, datetime
 from sqlite3 import Row
 
 from pydantic import Field
 
-from ...model import Event
+from ...model import Event, ExdateError
 from ...model.base import Frozen
 from ..desk.store import ConflictError, Store
 from .choice import may_come
 from .circles import Entry, circles, entries
 
 START = "0"
-CURSOR = r"^(0|[0-9]{1,15}-[0-9a-f]{1,32})$"
+CURSOR = re.compile(rf"{START}|[0-9]{{1,15}}-[0-9a-f]+")
 
 
 class FeedEntry(Frozen):
-    """An action as one change left it; or a link, with `merged_into`; or a new book, with `book`."""
+    """An action as one change left it; or a link, with `merged_into`; or a new `book`; or a changed `rule`."""
 
     at: datetime
     action: int | None
@@ -24,6 +25,7 @@ class FeedEntry(Frozen):
     status: str | None
     merged_into: int | None = Field(description="The action that this one has become a part of.")
     book: date | None = Field(description="The day of a book that was stored.")
+    rule: str | None = Field(description="The name of a rule that was overridden, or no longer is.")
 
 
 class Feed(Frozen):
@@ -35,6 +37,8 @@ class Feed(Frozen):
 
 def changes_since(store: Store, cursor: str, limit: int) -> Feed:
     """Writers take turns, so no row appears later below a number that was handed out."""
+    if not CURSOR.fullmatch(cursor):
+        raise ExdateError(f"{cursor[:60]!r} is no cursor: give that of the last answer, or none")
     number, _, mark = cursor.partition("-")
     with store.transaction(writes=False):
         if cursor != START and not store.one("SELECT 1 FROM changes WHERE id = ? AND mark = ?", int(number), mark):
@@ -63,6 +67,8 @@ def _sharing_contracts(store: Store, rows: list[Row]) -> set[int]:
 
 
 def _drawing_on_books(store: Store, rows: list[Row]) -> set[int]:
+    if any(row["rule"] for row in rows):
+        return set(store.column("SELECT id FROM actions WHERE merged_into IS NULL"))
     if not (days := {date.fromisoformat(row["book"]) for row in rows if row["book"]}):
         return set()
     return {entry.id for entry in entries(store, "1") if any(may_come(entry.event, "", day) for day in days)}

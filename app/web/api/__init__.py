@@ -1,7 +1,7 @@
 """The JSON API. One table makes its routes, their checks and their description."""
 
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
@@ -10,16 +10,15 @@ from starlette.routing import Route
 from ...book.feed import Feed
 from ...book.shapes import ActionDetail
 from ...team.users import Role
+from ..visit import Site
 from . import asking, edits, openapi, views
 from .bodies import Upload
 from .calling import PREFIX, Call, Operation, endpoint, refusal
 
-if TYPE_CHECKING:
-    from ..visit import Site
-
-__all__ = ["PREFIX", "ROUTES", "refusal", "routes"]
+__all__ = ["PREFIX", "ROUTES", "routes"]
 
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE", "OPTIONS", "TRACE")
+NOTICES = f"{PREFIX}/notices"
 ACTION = "/actions/{action}"
 FINDING = f"{ACTION}/findings/{{finding}}"
 REPORTS = tuple(views.MEDIA_TYPES[form] for form in ("pdf", "html", "md", "json"))
@@ -54,16 +53,7 @@ ROUTES = (
     _read(f"{ACTION}/letters", views.letters, "All accounts' letters", (views.MEDIA_TYPES["zip"],)),
     _read("/changes", views.changes, "What changed since a cursor", Feed, asking.FeedQuery),
     _read("/impact", views.impact, "The coming actions that touch the book", views.Impact, asking.ImpactQuery),
-    Operation(
-        "POST",
-        f"{PREFIX}/notices",
-        "analyst",
-        edits.upload,
-        "Upload a notice",
-        edits.Uploaded,
-        asking.UploadQuery,
-        Upload,
-    ),
+    Operation("POST", NOTICES, "analyst", edits.upload, "Upload a notice", edits.Uploaded, asking.UploadQuery, Upload),
     _edit(f"{ACTION}/set", "analyst", edits.set_values, "Set fields and prices, all or none", asking.Values),
     _edit(f"{ACTION}/assign", "analyst", edits.assign, "Give it to a person", asking.Assignment),
     _edit(f"{FINDING}/answer", "analyst", edits.answer, "Take one of a finding's answers", asking.Choice),
@@ -75,7 +65,7 @@ ROUTES = (
 )
 
 
-def routes(site: "Site") -> list[Route]:
+def routes(site: Site) -> list[Route]:
     """Those of `ROUTES`, and then those that answer for every other address under /api."""
     known = [Route(one.path, endpoint(site, one), methods=[one.method]) for one in ROUTES]
 

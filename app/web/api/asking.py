@@ -12,7 +12,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, WithJson
 from ....model import ExdateError
 from ....model.base import Frozen
 from ....model.event import Exchange
-from ...book.feed import CURSOR, START
+from ...book.feed import START
 from ...desk.cases import STATUSES
 from ...desk.queries import SORTS
 
@@ -39,6 +39,8 @@ def _as_typed(value: object) -> object:
         if abs(Decimal(value).adjusted()) > LARGEST_EXPONENT:
             raise ValueError("is outside the range of amounts")
         return f"{Decimal(value):f}"
+    if isinstance(value, list | dict):
+        raise ValueError("must be one value, as it is typed for `exdate set`; name a nested field by its dotted path")
     return "" if value is None else value
 
 
@@ -77,7 +79,7 @@ class ListQuery(Frozen):
 
 
 class FeedQuery(Frozen):
-    cursor: str = Field(START, pattern=CURSOR, description="From the last answer. Without it, all from the start.")
+    cursor: str = Field(START, description="From the last answer. Without it, all from the start.")
     limit: Limit = USUAL_PAGE
 
 
@@ -116,7 +118,7 @@ class Approving(Frozen):
 
 
 class Reason(Frozen):
-    comment: Text = Field(pattern=r"\S")
+    comment: Text
     revision: StrictInt | None = Field(None, description=SEEN)
 
 

@@ -23,7 +23,10 @@ LONGEST_NAME = 200
 REPORTS_AT_ONCE = 50
 """The watcher writes any others."""
 NOTES = "What went wrong beside the change, which was made: a report that could not be written."
-NOTICES = "SELECT id, part, status, reason, action FROM notices WHERE sha256 = ? AND status != 'replaced' ORDER BY id"
+NOTICES = (
+    "SELECT id, part, action, CASE WHEN action IS NULL THEN status END AS set_aside, reason FROM notices "
+    "WHERE sha256 = ? AND status != 'replaced' ORDER BY id"
+)
 
 
 class ChangedAction(ActionDetail):
@@ -35,9 +38,9 @@ class ChangedAction(ActionDetail):
 class UploadedNotice(Frozen):
     id: int
     part: str | None = Field(description="The member of an archive, or the attachment of a mail.")
-    status: str
-    reason: str | None = Field(description="Why it gave no action, and is set aside for a person.")
     action: int | None
+    set_aside: str | None = Field(description="If it gave no action: unreadable, or not_a_notice.")
+    reason: str | None
 
 
 class Uploaded(Frozen):
