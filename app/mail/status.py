@@ -1,5 +1,6 @@
 """How each mail channel last fared. It is kept in the desk, so that an outage shows whichever process met it."""
 
+import shlex
 from datetime import datetime, timedelta
 from sqlite3 import Row
 
@@ -43,7 +44,8 @@ def fault_of(row: Row) -> str | None:
     if row["due"] and datetime.fromisoformat(row["due"]) < now():
         sentences.append(
             f"{'It' if sentences else name} has not been polled since {clock(row['polled'])}. "
-            "Start `serve` or `watch` with --imap; if polling is given up, `exdate mailbox --forget` clears this."
+            "Start `serve` or `watch` with --imap. "
+            f"If polling is given up, `exdate mailbox --forget {shlex.quote(name)}` clears this."
         )
     return " ".join(sentences) or None
 

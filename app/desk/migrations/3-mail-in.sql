@@ -9,3 +9,4 @@ CREATE TABLE mailbox_mails (
 
 -- The mails that were taken, by what stays the same when a mail is renumbered or moved.
 CREATE TABLE taken_mails (identity TEXT PRIMARY KEY, sha256 TEXT NOT NULL REFERENCES originals) WITHOUT ROWID;
+CREATE INDEX mailbox_mails_set_aside ON mailbox_mails (label) WHERE state IN ('too_large', 'failed');
