@@ -1,4 +1,4 @@
-"""What is due, stuck or broken for the book, as plain text. It holds no client's letter and no position's figures."""
+"""What is due, stuck or broken for the book, as plain text. It holds no client's letter."""
 
 import hashlib
 from collections import Counter, defaultdict

@@ -39,6 +39,15 @@ class News(NamedTuple):
     text: str
 
 
+class Trouble(NamedTuple):
+    state: str
+    reason: str | None
+    to: str
+
+    def sentence(self, mail: str) -> str:
+        return f"The mail {mail} {_AMISS[self.state].format(to=self.to)}{f' ({self.reason})' if self.reason else ''}."
+
+
 def local(moment: datetime) -> str:
     return f"{moment.astimezone():%Y-%m-%d %H:%M %Z}"
 
@@ -121,34 +130,38 @@ def note(store: Store, ids: list[int], outcome: Outcome, *, claimed: bool) -> No
         _show(store)
 
 
-def troubles(store: Store) -> list[str]:
-    """The latest first. A mail that is lost or in doubt is listed for some days, and until a digest has told of it."""
-    told = store.column("SELECT max(queued) FROM outbox WHERE state = 'sent' AND kind = 'digest'")[0]
-    return _troubles(store, min(told or "", (now() - SHOWN).isoformat()))
-
-
-def _troubles(store: Store, since: str) -> list[str]:
+def _troubles(store: Store, since: str) -> dict[Trouble, list[str]]:
+    """The mails that each befell, latest first. Doubts lead, so that one dead address cannot crowd them out."""
     rows = store.all(
         "SELECT subject, queued, state, reason, recipient FROM outbox WHERE state = 'sending' "
         "OR (state = 'waiting' AND reason NOT NULL) OR (state IN ('unknown', 'dropped') AND changed >= ?) "
-        "ORDER BY id DESC",
+        "ORDER BY state IN ('waiting', 'dropped'), id DESC",
         since,
     )
-    mails = defaultdict[tuple[str, ...], list[str]](list)
+    recipients, mails = defaultdict[tuple[str, ...], list[str]](list), defaultdict[Trouble, list[str]](list)
     for *mail, recipient in rows:
-        mails[tuple(mail)].append(recipient)
-    return [
-        f'The mail "{subject}" of {local(datetime.fromisoformat(queued))} '
-        f"{_AMISS[state].format(to=', '.join(sorted(to)))}{f' ({reason})' if reason else ''}."
-        for (subject, queued, state, reason), to in mails.items()
-    ]
+        recipients[tuple(mail)].append(recipient)
+    for (subject, queued, state, reason), to in recipients.items():
+        name = f'"{subject}" of {local(datetime.fromisoformat(queued))}'
+        mails[Trouble(state, reason, ", ".join(sorted(to)))].append(name)
+    return mails
+
+
+def troubles(store: Store) -> list[str]:
+    """A mail that is lost or in doubt is listed for some days, and until a digest has told of it."""
+    told = store.column("SELECT max(queued) FROM outbox WHERE state = 'sent' AND kind = 'digest'")[0]
+    found = _troubles(store, min(told or "", (now() - SHOWN).isoformat()))
+    return [trouble.sentence(mail) for trouble, mails in found.items() for mail in mails]
 
 
 def shown(store: Store) -> str | None:
     """What Today says of mail out."""
-    lines = _troubles(store, (now() - SHOWN).isoformat())
+    lines = [
+        trouble.sentence(f"{latest}, like {len(others):,} more," if others else latest)
+        for trouble, (latest, *others) in _troubles(store, (now() - SHOWN).isoformat()).items()
+    ]
     if lines[LISTED:]:
-        lines[LISTED:] = [f"`exdate digest` lists {len(lines) - LISTED:,} more."]
+        lines[LISTED:] = ["`exdate digest` lists more."]
     return " ".join(lines) or None
 
 

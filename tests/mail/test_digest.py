@@ -255,6 +255,21 @@ def test_the_daily_digest_goes_once_a_day_whatever_restarts_and_servers(store, t
     assert counts == [0, 1, 1, 2] and box.mails[0].recipients == [OPS, RISK]
 
 
+def test_alerts_that_wait_out_an_outage_go_as_one_mail_or_are_given_up(store, take, box, clock):
+    hold(store, "NOR", "LUM")
+    box.refused, mailer = {OPS, RISK}, chore(box, OPS, RISK)
+    for code in ("NOR", "LUM"):
+        take(notice("2027-03-10", code=code)), turn(store, mailer)
+    assert "like 1 more" in on_today(store)
+    box.refused = {RISK}
+    for days in (1, 4):
+        clock.at += timedelta(days=days)
+        turn(store, mailer)
+    (mail,) = box.mails
+    assert mail.recipients == [OPS] and "Norda" in mail.text and "Luma" in mail.text
+    assert f"not sent to {RISK}, and is given up" in on_today(store)
+
+
 def test_an_idle_round_starts_no_work(store, box, clock):
     turn(store, mailer := chore(box))
     worker = mailer.worker
