@@ -20,8 +20,8 @@ DROP = """(target, [name, text]) => {
 
 
 class Visitor(TestClient):
-    def __init__(self, site):
-        super().__init__(site, base_url="http://localhost:8765")
+    def __init__(self, site, base_url="http://localhost:8765", **options):
+        super().__init__(site, base_url=base_url, **options)
 
     def tree(self, path):
         response = self.get(path)
@@ -46,7 +46,7 @@ def table_rows(page, section):
 def served(site):
     """The socket listens before the server runs, so an early request waits and is not refused."""
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        server = uvicorn.Server(uvicorn.Config(site, log_level="warning"))
+        server = uvicorn.Server(uvicorn.Config(site, log_level="warning", proxy_headers=False))
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
         try:

@@ -8,6 +8,7 @@ from sqlite3 import Row
 from ...adjust.timing import FRIDAY
 from ..desk import queries
 from ..desk.store import Store
+from ..mail.status import faults
 from .arrivals import folder_notes
 from .impact import Hit, examined, standing_book
 from .reach import candidates
@@ -15,10 +16,11 @@ from .standing import Book
 
 HITS = 20
 REST = 30
+UNDECIDED = ("needs_review", "waiting_for_price", "ready")
 _REST = (
     "FROM actions INDEXED BY actions_by_deadline WHERE merged_into IS NULL "
     "AND id NOT IN (SELECT value FROM json_each(?)) "
-    "AND (day IS NULL OR day >= ? OR status IN ('needs_review', 'waiting_for_price', 'ready'))"
+    f"AND (day IS NULL OR day >= ? OR status IN {UNDECIDED})"
 )
 
 
@@ -35,15 +37,24 @@ class Today:
     more_rest: int
     set_aside: int
     notes: list[str]
+    mine: list[Row]
+    """The undecided actions that are assigned to the person, whether or not they touch the book."""
 
 
-def today(store: Store, as_of: date) -> Today:
+def today(store: Store, as_of: date, who: str | None = None) -> Today:
     with store.transaction(writes=False):
         book = standing_book(store, as_of)
         hits, later = _first_hits(store, book, as_of) if book else ([], [])
-        rest, more_rest = _rest(store, as_of, [*(hit.action for hit in hits), *later])
+        mine = _mine(store, as_of, who) if who else []
+        rest, more_rest = _rest(store, as_of, [*(hit.action for hit in hits), *later, *(row["id"] for row in mine)])
         stale, aside = book and staleness(book, as_of), len(queries.set_aside(store))
-        return Today(book, stale, hits, len(later), rest, more_rest, aside, warnings(store, book))
+        return Today(book, stale, hits, len(later), rest, more_rest, aside, warnings(store, book), mine)
+
+
+def _mine(store: Store, as_of: date, who: str) -> list[Row]:
+    return [
+        row for row in queries.queue(store, queries.Filter(assignee=who), today=as_of) if row["status"] in UNDECIDED
+    ]
 
 
 def _first_hits(store: Store, book: Book, as_of: date) -> tuple[list[Hit], list[int]]:
@@ -74,4 +85,5 @@ def staleness(book: Book, as_of: date) -> str | None:
 
 
 def warnings(store: Store, book: Book | None) -> list[str]:
-    return [*(f"{book.name} {doubt}." for doubt in book.doubts), *folder_notes(store)] if book else folder_notes(store)
+    doubts = [f"{book.name} {doubt}." for doubt in book.doubts] if book else []
+    return [*doubts, *folder_notes(store), *faults(store)]

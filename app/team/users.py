@@ -14,7 +14,7 @@ from ..desk.store import DeniedError, NotFoundError, Store, current_user, folded
 Role = Literal["viewer", "analyst", "approver", "admin"]
 ROLES: tuple[Role, ...] = get_args(Role)
 """Each may do all that the earlier ones may."""
-KEY_VARIABLE = "EXDATE_KEY"
+KEY_VARIABLE, KEY_PREFIX = "EXDATE_KEY", "exd_"
 LONGEST_NAME, SHORTEST_PASSWORD, LONGEST_PASSWORD = 80, 8, 256
 HASHER = PasswordHasher()
 
@@ -95,7 +95,7 @@ def _hashed(password: str) -> str:
 
 
 def _new_key() -> str:
-    return f"exd_{secrets.token_urlsafe(32)}"
+    return KEY_PREFIX + secrets.token_urlsafe(32)
 
 
 def add_user(store: Store, name: str, role: str, password: str | None, who: str) -> str:

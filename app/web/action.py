@@ -6,12 +6,15 @@ from starlette.responses import Response
 
 from ...model import ExdateError, Report
 from ...render.view import adjustment_sections, check_section, filled
-from ..desk import linking, queries, review
+from ..desk import four_eyes, linking, queries, review
 from ..desk.cases import load_case
 from ..desk.fields import is_input, timeline_changes
+from ..team import assigning
+from ..team.users import users
 from .cards import cards_of, closed_of
 from .form import Form
 from .held import held_in
+from .queue import barred
 from .screen import check_shown
 from .sources import source_of
 from .visit import QuestionError, Visit
@@ -44,7 +47,18 @@ def show(visit: Visit) -> Response:
         changes=changes,
         approvals=queries.approvals(visit.store, report.id),
         history=queries.history(visit.store, report.id),
+        made=four_eyes.changes(visit.store, case) if visit.identity.team or four_eyes.is_on(visit.store) else None,
+        labels={row.path: row.label for row in form.rows},
+        barred=four_eyes.why_not(visit.store, case, visit.user),
+        assignee=assigning.assignee_of(visit.store, report.id),
+        colleagues=[user.name for user in users(visit.store) if user.may("analyst")],
     )
+
+
+def assign(visit: Visit) -> Response:
+    action = visit.number("action")
+    assigning.assign(visit.store, action, visit.text("assignee"), visit.user)
+    return visit.done(f"/actions/{action}", f"Assigned to {assigning.assignee_of(visit.store, action) or 'nobody'}.")
 
 
 def _set(visit: Visit, texts: dict[str, str]) -> Response:
@@ -110,9 +124,19 @@ def decide(visit: Visit) -> Response:
 
 
 def _onward(visit: Visit, approved: Report) -> Response:
-    following = queries.next_open(visit.store, visit.kept_filter(), approved.id)
-    if following is None:
-        return visit.done("/queue", f"Approved {approved.event.title}. No other action is open in this list.")
+    """It passes over those that four eyes keeps this person from approving."""
+    wanted, passed = visit.kept_filter(), set[int]()
+    following = queries.next_open(visit.store, wanted, approved.id)
+    while following and following not in passed and barred(visit, [following]):
+        passed.add(following)
+        following = queries.next_open(visit.store, wanted, following)
+    if following is None or following in passed:
+        rest = (
+            "The other open actions in this list need another approver."
+            if passed
+            else "No other action is open in this list."
+        )
+        return visit.done("/queue", f"Approved {approved.event.title}. {rest}")
     return visit.done(f"/actions/{following}", f"Approved {approved.event.title}. This is the next.")
 
 

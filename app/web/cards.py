@@ -63,7 +63,7 @@ def closed_of(form: Form) -> list[Closed]:
         ),
         *(
             Closed("restore", finding_id(finding), f"{spoken(how)} by {by}: {why}", [finding.message])
-            for finding, how, by, why in form.case.settled
+            for finding, how, by, why, _ in form.case.settled
             if finding not in answered
         ),
     ]

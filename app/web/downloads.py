@@ -9,7 +9,8 @@ from ..book.letters import Letters, internal_report, letter_name
 from ..desk import exports, queries
 from ..desk.cases import live_id, load_case
 from ..desk.reports import approved_report, client_report, report_name
-from ..desk.store import NotFoundError
+from ..desk.store import DeniedError, NotFoundError
+from .guard import is_from_another_site
 from .sources import Source, source_of
 from .visit import Visit, download
 
@@ -87,7 +88,18 @@ def page_image(visit: Visit) -> Response:
 
 
 def export(visit: Visit) -> Response:
-    what, form = visit.request.path_params["what"], visit.request.path_params["form"]
+    return _export(visit, visit.request.path_params["what"])
+
+
+def export_messages(visit: Visit) -> Response:
+    """The desk records which messages it gave out, so a link on another site must not ask for them."""
+    if visit.identity.team and is_from_another_site(visit.request):
+        raise DeniedError("ISO 20022 messages are exported only from the desk's own pages")
+    return _export(visit, "seev")
+
+
+def _export(visit: Visit, what: str) -> Response:
+    form = visit.request.path_params["form"]
     chosen = (
         [live_id(visit.store, visit.number("action"))]
         if visit.text("action")
@@ -96,6 +108,3 @@ def export(visit: Visit) -> Response:
     stream = BytesIO()
     exports.export(visit.store, what, form, chosen, stream)
     return download(stream.getvalue(), f"exdate-{what}.{form}")
-
-
-GET = {"/actions/{action}/letters.zip": all_letters, "/actions/{action}/letter.{form}": letter}

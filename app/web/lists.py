@@ -1,12 +1,11 @@
-"""The calendar, the files that gave no event, new notices, and who the person is."""
+"""The calendar, the files that gave no event, and new notices."""
 
 from calendar import Calendar
 from collections import Counter
 from datetime import date, timedelta
 from typing import get_args
-from urllib.parse import quote
 
-from starlette.responses import RedirectResponse, Response
+from starlette.responses import Response
 
 from ...model import ExdateError
 from ...model.event import Action
@@ -14,9 +13,8 @@ from ..cells import parse_expiry
 from ..desk import queries, review
 from ..desk.aside import aside_files, dismiss_files, restore_files
 from ..desk.intake import add_upload
-from .guard import SESSION_COOKIE, matches, session_of
 from .sources import source_of
-from .visit import USER_COOKIE, YEARS, Visit, counted
+from .visit import YEARS, Visit, counted
 
 PAGE = 50
 PER_DAY = 5
@@ -99,24 +97,3 @@ def enter(visit: Visit) -> Response:
     }
     notice = visit.number("notice") if visit.text("notice") else None
     return visit.done(f"/actions/{review.enter_by_hand(visit.store, notice, texts, visit.user)}")
-
-
-def set_user(visit: Visit) -> Response:
-    response = visit.done("/", "Your name is saved.")
-    response.set_cookie(
-        USER_COOKIE, quote(visit.text("user")[:80]), max_age=400 * 86400, httponly=True, samesite="strict"
-    )
-    return response
-
-
-def login_form(visit: Visit) -> Response:
-    return visit.page("login.html") if visit.site.token else RedirectResponse("/", 303)
-
-
-def login(visit: Visit) -> Response:
-    token = visit.site.token
-    if not token or not matches(visit.text("token"), token):
-        raise ExdateError("That is not this desk's token.")
-    response = set_user(visit)
-    response.set_cookie(SESSION_COOKIE, session_of(token), httponly=True, samesite="strict")
-    return response

@@ -10,8 +10,8 @@ from starlette.responses import Response
 
 from ...model import ExdateError
 from ...render.view import spoken
-from ..desk import queries, review
-from ..desk.cases import STATUSES
+from ..desk import four_eyes, queries, review
+from ..desk.cases import STATUSES, load_case
 from ..desk.columns import remembered_columns
 from ..desk.intake import pending
 from ..desk.state import state_of
@@ -26,6 +26,18 @@ TICK = re.compile(r"([0-9]{1,15}):([0-9]{1,15})")
 def approved_early(store: Store, rows: Sequence[Row]) -> set[int]:
     """Those whose terms were approved before their price came."""
     return {row["id"] for row in rows if row["status"] == "waiting_for_price" and state_of(store, row["id"]).decision}
+
+
+def barred(visit: Visit, actions: Sequence[int]) -> set[int]:
+    """Those that the visitor changed, if that keeps them from approving."""
+    if not (four_eyes.is_on(visit.store) and visit.identity.may("approver")):
+        return set()
+    return {one for one in actions if four_eyes.why_not(visit.store, load_case(visit.store, one), visit.user)}
+
+
+def _assignees(store: Store, wanted: str | None) -> list[str]:
+    names = store.column("SELECT DISTINCT assignee FROM actions WHERE assignee NOT NULL AND merged_into IS NULL")
+    return sorted({*names, wanted} if wanted else names, key=str.casefold)
 
 
 def show(visit: Visit) -> Response:
@@ -49,6 +61,8 @@ def show(visit: Visit) -> Response:
         approved_early=approved_early(visit.store, rows),
         columns=remembered_columns(visit.store),
         wanted=wanted,
+        assignees=_assignees(visit.store, wanted.assignee),
+        barred=barred(visit, [row["id"] for row in rows if row["status"] == "ready"]),
         counts={status: counts.get(status, 0) for status in STATUSES},
         page=number,
         more=number * PAGE < (counts.get(wanted.status, 0) if wanted.status else sum(counts.values())),

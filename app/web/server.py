@@ -15,6 +15,7 @@ from ..desk.store import Store
 from ..pool import Workers
 from ..watching import Chore, Reading, watch
 from .guard import is_loopback
+from .identity import SingleSignOn, is_for_team
 from .site import create_site
 
 TOKEN_LENGTH = 16
@@ -32,11 +33,17 @@ def serve(
     *,
     browser: bool,
     as_of: date | None = None,
+    sso: SingleSignOn | None = None,
 ) -> None:
-    if not is_loopback(host) and len(token or "") < TOKEN_LENGTH:
+    team = is_for_team(desk)
+    if sso and not team:
+        raise ExdateError(
+            f"single sign-on names accounts, and the desk in {desk} has none; `exdate users add` makes one"
+        )
+    if not (team or is_loopback(host)) and len(token or "") < TOKEN_LENGTH:
         raise ExdateError(
             f"other machines can reach {host}, so it needs --token or EXDATE_TOKEN, "
-            f"of at least {TOKEN_LENGTH} characters"
+            f"of at least {TOKEN_LENGTH} characters, or a desk with accounts"
         )
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
@@ -55,7 +62,7 @@ def serve(
         ).start()
         if browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        site = create_site(desk, readers, painters, token=token, watched=folder, as_of=as_of)
+        site = create_site(desk, readers, painters, token=token, watched=folder, as_of=as_of, sso=sso)
         with suppress(KeyboardInterrupt):
             uvicorn.Server(uvicorn.Config(site, log_level="warning", proxy_headers=False)).run(sockets=[listener])
         stop.set()

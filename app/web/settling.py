@@ -3,9 +3,8 @@
 from starlette.responses import Response
 
 from ...model import ExdateError
-from ..desk import lessons, review, settling, withdrawing
+from ..desk import lessons, proposals, review, settling, withdrawing
 from ..desk.findings import pick
-from . import selecting
 from .visit import Visit
 
 UNDO = " Press u to undo."
@@ -22,7 +21,10 @@ def dismiss(visit: Visit) -> Response:
     if not why:
         raise ExdateError("Say why the finding does not matter.")
     learn, before = not visit.text("once"), lessons.taught_by(visit.store, action)
+    waiting = proposals.proposals(visit.store)
     settling.dismiss(visit.store, action, finding, visit.user, why, visit.number("revision"), learn=learn)
+    if any(proposal not in waiting for proposal in proposals.proposals(visit.store)):
+        return visit.done(f"/actions/{action}", "Dismissed. The desk learns it once a second person confirms." + UNDO)
     learned = lessons.taught_by(visit.store, action) != before
     return visit.done(f"/actions/{action}", ("Dismissed, and learned." if learned else "Dismissed.") + UNDO)
 
@@ -44,14 +46,3 @@ def withdraw(visit: Visit) -> Response:
     action, field = visit.number("action"), visit.text("key")
     withdrawing.withdraw(visit.store, action, field, visit.user, revision=visit.number("revision"))
     return visit.done(f"/actions/{action}", "Undone. What the notices give stands again.")
-
-
-GET = {"/notices/{notice}/selection": selecting.menu}
-POST = {
-    "/actions/{action}/answer": answer,
-    "/actions/{action}/dismiss": dismiss,
-    "/actions/{action}/restore": restore,
-    "/actions/{action}/withdraw": withdraw,
-    "/actions/{action}/fill": selecting.fill,
-    "/notices/{notice}/enter": selecting.enter,
-}

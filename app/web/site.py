@@ -1,4 +1,4 @@
-"""The routes of the review page."""
+"""Put the pages, the API and the static files together."""
 
 import secrets
 from datetime import date
@@ -12,49 +12,13 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
 from ..pool import Workers
-from . import action, checking, downloads, learned, lists, queue, settling, tables, today
+from . import api
+from .admitting import endpoint, not_found
 from .guard import Guard
-from .visit import Site, endpoint, failure
+from .identity import SingleSignOn
+from .routes import PAGES
+from .visit import Site
 
-GET = {
-    "/": today.show,
-    "/queue": queue.show,
-    "/learned": learned.show,
-    "/calendar": lists.calendar,
-    "/files": lists.files,
-    "/enter": lists.entry_form,
-    "/login": lists.login_form,
-    "/actions/{action}": action.show,
-    "/actions/{action}/report.{form}": downloads.report,
-    "/approvals/{approval}.{form}": downloads.approved,
-    "/notices/{notice}/original": downloads.original,
-    "/notices/{notice}/pages/{page}.png": downloads.page_image,
-    "/export/{what}.{form}": downloads.export,
-    **downloads.GET,
-    **settling.GET,
-}
-POST = {
-    "/upload": lists.upload,
-    "/approve": queue.approve,
-    "/files/dismiss": lists.dismiss,
-    "/files/restore": lists.restore,
-    "/learned/undo": learned.undo,
-    "/positions": today.upload_book,
-    "/reconcile": checking.upload_check,
-    "/breaks/settle": checking.settle,
-    "/prices": tables.upload_prices,
-    "/columns": tables.map_column,
-    "/enter": lists.enter,
-    "/login": lists.login,
-    "/user": lists.set_user,
-    "/actions/{action}/set": action.set_fields,
-    "/actions/{action}/save": action.save_all,
-    "/actions/{action}/add": action.add_row,
-    "/actions/{action}/series": tables.attach_series,
-    "/actions/{action}/decide": action.decide,
-    "/actions/{action}/link": action.change_link,
-    **settling.POST,
-}
 MEDIA_TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".svg": "image/svg+xml"}
 
 
@@ -76,16 +40,13 @@ def create_site(
     token: str | None = None,
     watched: Path | None = None,
     as_of: date | None = None,
+    sso: SingleSignOn | None = None,
 ) -> Starlette:
     """`as_of` is the day that Today, the queue and the calendar take for today."""
-    site = Site(desk, readers, painters, secrets.token_urlsafe(24), token, watched, as_of)
-    routes = [
-        Route(path, endpoint(site, handler), methods=[method])
-        for method, table in (("GET", GET), ("POST", POST))
-        for path, handler in table.items()
-    ]
+    site = Site(desk, readers, painters, secrets.token_urlsafe(24), token, watched, as_of, sso)
+    pages = [Route(page.path, endpoint(site, page.role, page.handler), methods=[page.method]) for page in PAGES]
     return Starlette(
-        routes=[*routes, Mount("/static", _Static(directory=Path(__file__).parent / "static"))],
-        middleware=[Middleware(Guard, token=token)],
-        exception_handlers={404: lambda request, _: failure(site, request, 404, "There is no such page.")},  # pyright: ignore[reportArgumentType]
+        routes=[*pages, *api.routes(site), Mount("/static", _Static(directory=Path(__file__).parent / "static"))],
+        middleware=[Middleware(Guard, desk=desk, token=token)],
+        exception_handlers={404: lambda request, _: not_found(site, request)},  # pyright: ignore[reportArgumentType]
     )

@@ -12,7 +12,9 @@ from ..book.standing import store_book
 from ..book.today import today
 from ..desk.columns import remembered_columns
 from ..desk.intake import pending
+from ..desk.proposals import proposals
 from ..tables import SERIES_TITLES
+from ..team.assigning import assignee_of
 from . import queue
 from .tables import asking
 from .visit import FILTER_NAMES, Visit
@@ -24,7 +26,7 @@ def show(visit: Visit) -> Response:
     """The queue was released at this address, so its parameters still lead to it."""
     if any(name in visit.request.query_params for name in (*FILTER_NAMES, "page")):
         return queue.show(visit)
-    store, day = visit.store, today(visit.store, visit.today)
+    store, day = visit.store, today(visit.store, visit.today, visit.user)
     if visit.text("all") and day.more_hits:
         day = replace(day, hits=impact(store, visit.today), more_hits=0)
     return visit.page(
@@ -32,7 +34,9 @@ def show(visit: Visit) -> Response:
         day=day,
         date=visit.today,
         today=visit.today.isoformat(),
-        approved_early=queue.approved_early(store, day.rest),
+        approved_early=queue.approved_early(store, [*day.mine, *day.rest]),
+        assignees={hit.action: assignee_of(store, hit.action) for hit in day.hits},
+        proposed=len(proposals(store)),
         breaks=open_breaks(store, BREAKS),
         all_breaks=count_open(store),
         unread=len(pending(store)),

@@ -1,15 +1,16 @@
-"""One request, as a page's function sees it, and the wrapper that gives it the desk."""
+"""One request, as a page's function sees it."""
 
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+import hmac
+import secrets
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import FormData, UploadFile
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, RedirectResponse, Response
@@ -20,13 +21,13 @@ from ...render.view import spoken
 from ..cells import parse_date
 from ..desk.queries import SORTS, Filter
 from ..desk.reports import write_reports
-from ..desk.store import ConflictError, NotFoundError, Store, current_user
+from ..desk.store import Store, current_user
 from ..pool import Workers
-from .guard import matches
+from .identity import NOBODY, Identity, SingleSignOn
 
 USER_COOKIE = "exdate_user"
 FILTER_COOKIE = "exdate_filter"
-FILTER_NAMES = ("q", "status", "exchange", "from", "to", "sort")
+FILTER_NAMES = ("q", "status", "exchange", "from", "to", "sort", "assignee")
 LISTS = ("/", "/queue", "/files", "/learned")
 YEARS = range(1990, 2101)
 pages = Environment(
@@ -65,6 +66,14 @@ class Site:
     watched: Path | None
     as_of: date | None = None
     """The day that the pages take for today, if not the real one."""
+    sso: SingleSignOn | None = None
+    _signing_key: bytes = field(default_factory=secrets.token_bytes, repr=False)
+
+    def secret_for(self, identity: Identity) -> str:
+        """The sign-in page shows its secret to anyone, so each account has another."""
+        if identity.account is None:
+            return self.form_secret
+        return hmac.new(self._signing_key, identity.account.name.encode(), "sha256").hexdigest()
 
 
 @dataclass
@@ -78,6 +87,10 @@ class Visit:
     def user(self) -> str:
         return _user(self.request)
 
+    @property
+    def identity(self) -> Identity:
+        return identity_of(self.request)
+
     def number(self, name: str) -> int:
         """A number from the path, the form or the query."""
         text = str(self.request.path_params.get(name) or self.form.get(name) or self.request.query_params.get(name, ""))
@@ -88,6 +101,11 @@ class Visit:
     def text(self, name: str) -> str:
         value = self.form.get(name) if self.form else self.request.query_params.get(name)
         return value.strip() if isinstance(value, str) else ""
+
+    def password(self, name: str) -> str:
+        """Spaces at its ends count."""
+        value = self.form.get(name)
+        return value if isinstance(value, str) else ""
 
     def texts(self, name: str) -> list[str]:
         return [value.strip() for value in self.form.getlist(name) if isinstance(value, str)]
@@ -151,19 +169,26 @@ class Visit:
 
 
 def _filter_of(texts: Mapping[str, str]) -> Filter:
-    search, status, exchange, since, until, sort = (texts.get(name, "") for name in FILTER_NAMES)
+    search, status, exchange, since, until, sort, assignee = (texts.get(name, "") for name in FILTER_NAMES)
     if sort and sort.removeprefix("-") not in SORTS:
         raise ExdateError(f"The queue is sorted by one of {', '.join(SORTS)}.")
     days = [parse_date(text) if text else None for text in (since, until)]
-    return Filter(search, status or None, exchange or None, days[0], days[1], sort)
+    return Filter(search, status or None, exchange or None, days[0], days[1], sort, assignee or None)
 
 
 def query_of(wanted: Filter) -> dict[str, str]:
-    values = (wanted.search, wanted.status, wanted.exchange, wanted.since, wanted.until, wanted.sort)
+    values = (wanted.search, wanted.status, wanted.exchange, wanted.since, wanted.until, wanted.sort, wanted.assignee)
     return {name: str(value) for name, value in zip(FILTER_NAMES, values, strict=True) if value}
 
 
+def identity_of(request: Request) -> Identity:
+    return getattr(request.state, "identity", NOBODY)
+
+
 def _user(request: Request) -> str:
+    identity = identity_of(request)
+    if identity.team:
+        return identity.account.name if identity.account else ""
     return unquote(request.cookies.get(USER_COOKIE, ""))[:80] or current_user()
 
 
@@ -178,8 +203,11 @@ def _page(site: Site, request: Request, template: str, status: int, values: dict
         }
         return f"{path}?{urlencode(query)}"
 
+    identity = identity_of(request)
     shared = {
-        "secret": site.form_secret,
+        "secret": site.secret_for(identity),
+        "identity": identity,
+        "may": identity.may,
         "user": _user(request),
         "path": request.scope["path"],
         "link": link,
@@ -197,7 +225,7 @@ def failure(site: Site, request: Request, status: int, message: str) -> Response
     return _page(site, request, "error.html", status, {"status": status, "message": message})
 
 
-def _ask(site: Site, request: Request, question: QuestionError) -> Response:
+def ask(site: Site, request: Request, question: QuestionError) -> Response:
     page = _page(site, request, "question.html", 422, question.values)
     if _by_script(request):
         return JSONResponse({"error": str(question), "question": bytes(page.body).decode()}, 422)
@@ -210,27 +238,3 @@ def download(content: bytes, name: str, media_type: str = "application/octet-str
         media_type=media_type,
         headers={"content-disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"},
     )
-
-
-def endpoint(site: Site, handler: Callable[[Visit], Response]) -> Callable[[Request], Awaitable[Response]]:
-    def handle(request: Request, form: FormData) -> Response:
-        try:
-            with Store(site.desk) as store:
-                return handler(Visit(site, request, form, store))
-        except QuestionError as question:
-            return _ask(site, request, question)
-        except ExdateError as error:
-            status = 409 if isinstance(error, ConflictError) else 404 if isinstance(error, NotFoundError) else 422
-            return failure(site, request, status, str(error))
-
-    async def respond(request: Request) -> Response:
-        if request.method != "POST":
-            return await run_in_threadpool(handle, request, FormData())
-        async with request.form() as form:
-            if not matches(str(form.get("secret", "")), site.form_secret):
-                return failure(
-                    site, request, 403, "This page is from before the server restarted. Reload it and try again."
-                )
-            return await run_in_threadpool(handle, request, form)
-
-    return respond

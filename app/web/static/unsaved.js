@@ -9,7 +9,7 @@ const storedValue = (input) => input.defaultValue ?? $("option[selected]", input
 const differs = (input) => squeezed(input.value) !== squeezed(storedValue(input));
 const labelOf = (input) => input.ariaLabel ?? input.labels[0].textContent.trim();
 
-const signedInputs = () => ($(".decide") ? $$(SIGNED) : []);
+const signedInputs = () => ($(".unsaved") ? $$(SIGNED) : []);
 const unsavedInputs = () => signedInputs().filter(differs);
 const unsavedForms = () => [...new Set(unsavedInputs().map((input) => input.form))];
 const shownValues = () => Object.fromEntries(signedInputs().map((input) => [input.id, input.value]));
@@ -17,7 +17,7 @@ const shownValues = () => Object.fromEntries(signedInputs().map((input) => [inpu
 function markUnsaved() {
   const inputs = unsavedInputs();
   const forms = unsavedForms();
-  if (!$(".decide")) return inputs;
+  if (!$(".unsaved")) return inputs;
   for (const { form } of signedInputs()) form.classList.toggle("changed", forms.includes(form));
   for (const form of forms) form.closest("details")?.setAttribute("open", "");
   $(".unsaved").classList.toggle("open", inputs.length > 0);
