@@ -45,6 +45,7 @@ NEEDS = {
 }
 RANKS = ("anyone", "viewer", "analyst", "approver", "admin")
 UNKNOWN_TO_THE_API = "/api/{rest:path}"
+ADMITTED = (200, 201, 400, 404, 415, 422)
 FORM = {"field": "cum_price", "value": "50.90", "decision": "approved", "comment": "x", "why": "x", "name": "other"}
 FORM |= {"role": "analyst", "password": PASSWORD, "assignee": "admin", "company": "X", "title": "x"}
 
@@ -124,7 +125,7 @@ def test_each_role_reaches_its_routes_and_no_others(site, store, role, means, mo
             assert ask(visitor, store, method, path, secret).status_code == (401 if no_key else 403), (method, path)
             assert contents(store) == before, (method, path)
         else:
-            assert ask(visitor, store, method, path, secret).status_code in (200, 400, 404, 415, 422), (method, path)
+            assert ask(visitor, store, method, path, secret).status_code in ADMITTED, (method, path)
     assert set(store.column("SELECT who FROM history WHERE what IN ('set', 'approved', 'assigned')")) == (
         set() if role == "viewer" else {role}
     )

@@ -146,3 +146,12 @@ def test_ones_own_password_and_key_need_the_present_password(site, admin):
     assert admin.submit("/account/password", current=PASSWORD, **new).status_code == 200
     assert (admin.get("/").status_code, other.get("/").status_code) == (200, 401)
     assert admin.submit("/account/key", current="another horse").json()["notes"][1].startswith("exd_")
+
+
+def test_with_accounts_another_address_needs_no_token(site, store, monkeypatch):
+    def occupied(*_, **__):
+        raise OSError(98, "in use")
+
+    monkeypatch.setattr("socket.create_server", occupied)
+    with pytest.raises(ExdateError, match="cannot listen on"):
+        serve(store.folder, None, [], "0.0.0.0", 0, None, 1, print, browser=False)
