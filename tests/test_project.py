@@ -28,9 +28,16 @@ def test_a_stage_imports_only_the_model(stage):
     assert imported == MAY_IMPORT[stage]
 
 
+def commands_of(group, above=""):
+    for name, command in group.commands.items():
+        yield above + name, command
+        if hasattr(command, "commands"):
+            yield from commands_of(command, f"{above}{name} ")
+
+
 def test_every_command_and_option_is_documented():
     text = doc("commands.md")
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in commands_of(typer.main.get_command(app)):
         assert f"`exdate {name}" in text
         for parameter in command.params:
             if parameter.opts[0].startswith("--"):

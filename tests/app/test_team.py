@@ -36,6 +36,7 @@ CHANGING = {
         f"reconcile {CORPUS / 'positions.csv'} --as-of 2026-12-21",
         f"book {CORPUS / 'positions.csv'} --out out.csv --action 1 --column x=ignore",
         "settle 1 -m x",
+        "mailbox --forget x",
         "export seev --out out",
         "assign 1 analyst",
         "digest --send",
