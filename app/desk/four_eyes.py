@@ -1,9 +1,11 @@
 """Who changed an action, and what against its notices. Under four eyes none of them approves it."""
 
+import json
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from .cases import Case
+from .effects import AFFECTED
 from .fields import flatten, is_input, text_of
 from .pricing import wanted_closes
 from .queries import history
@@ -11,14 +13,15 @@ from .store import DeniedError, Store, folded
 
 SETTING = "four_eyes"
 MAKING = {
-    **dict.fromkeys(("set", "confirmed", "undone", "entered by hand", "amended by upload"), "values"),
+    **dict.fromkeys(("set", "confirmed", "undone", "entered by hand"), "values"),
+    AFFECTED: "figures or findings",
     "price": "prices",
     "series": "series",
     **dict.fromkeys(("linked", "unlinked", "marked as separate"), "links"),
     **dict.fromkeys(("dismissed", "answered", "restored"), "findings"),
 }
 """The entries of the history that make their author a maker, each with what it changes."""
-SHOWN_AS_RECORDED = ("entered by hand", "amended by upload", "series", "linked", "unlinked", "marked as separate")
+SHOWN_AS_RECORDED = ("entered by hand", "uploaded", AFFECTED, "series", "linked", "unlinked", "marked as separate")
 
 
 class Change(NamedTuple):
@@ -43,14 +46,25 @@ def _closes(store: Store, case: Case) -> Iterator[Change]:
 
 
 def _made(store: Store, case: Case) -> Iterator[tuple[str, str]]:
-    yield from ((row["who"], MAKING[row["what"]]) for row in history(store, case.report.id) if row["what"] in MAKING)
+    making = MAKING | ({"uploaded": "notices"} if case.merged.steps[1:] else {})  # One notice may amend another.
+    yield from ((row["who"], making[row["what"]]) for row in history(store, case.report.id) if row["what"] in making)
     yield from ((close.who, "prices") for close in _closes(store, case))
     for entry in case.settled:
         if entry.how == "learned" and not entry.checked:
             yield entry.by, "findings"
-    if any(source.endswith("the book") for source in case.inferred.values()):
-        for who in store.column("SELECT who FROM books WHERE NOT replaced ORDER BY as_of DESC LIMIT 1"):
-            yield who, "values, through the book"
+    yield from ((change.who, "inferred values") for change in _from_books(store, case))
+
+
+def _from_books(store: Store, case: Case) -> Iterator[Change]:
+    event = case.report.event
+    sql = (
+        "SELECT DISTINCT who FROM books JOIN instruments ON day = as_of AND action IS NULL "
+        "WHERE NOT replaced AND (isin = ? OR code IN (SELECT value FROM json_each(?)))"
+    )
+    for one in case.inferences:
+        if one.source.endswith("the book"):
+            for who in store.column(sql, event.isin, json.dumps([product.code for product in event.products])):
+                yield Change(one.field, None, one.value, who, "inferred from the book")
 
 
 def why_not(store: Store, case: Case, who: str) -> str | None:
@@ -81,7 +95,9 @@ def changes(store: Store, case: Case) -> list[Change]:
             continue
         old, now = (row["old"], row["new"]) if row and whole else (text_of(read.get(path)), now)
         found.append(Change(path, old, now, row["who"] if row else "exdate", row["why"] if row else None))
-    found += _closes(store, case)
+    found += (*_closes(store, case), *_from_books(store, case))
     found += [Change(f"finding {one.how}", one.finding.message, None, one.by, one.why) for one in case.settled]
     recorded = (row for row in rows if row["what"] in SHOWN_AS_RECORDED and row["who"] != "exdate")
-    return found + [Change(row["what"], row["old"], row["new"], row["who"], row["why"]) for row in recorded]
+    return found + [
+        Change(row["field"] or row["what"], row["old"], row["new"], row["who"], row["why"]) for row in recorded
+    ]

@@ -106,7 +106,10 @@ def learn_from_book(store: Store, rows: Iterable[Series], as_of: date) -> None:
             places = row.decimals if row.kind == "option" or (row.strike and not row.kind) else None
             values = (row.product, row.exchange, row.isin, None, kind, row.currency, places, None, None)
             said.setdefault(row.product, set()).add(Instrument(*values, str(as_of), None))
-    changed: set[Instrument] = set()
+    same_day = store.all(f"SELECT {COLUMNS} FROM instruments WHERE day = ? AND action IS NULL", str(as_of))
+    changed = {Instrument(*row) for row in same_day if row["code"] not in said}
+    for row in changed:  # The book that said so is replaced.
+        store.run("DELETE FROM instruments WHERE code = ? AND action IS NULL", row.code)
     for code, new in said.items():
         sql = f"SELECT {COLUMNS} FROM instruments WHERE code = ? AND action IS NULL"
         old = [Instrument(*row) for row in store.all(sql, code)]

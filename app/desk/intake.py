@@ -147,19 +147,14 @@ def pending(store: Store) -> list[str]:
 
 
 def add_upload(store: Store, workers: Workers, name: str, data: bytes, who: str | None = None) -> str:
-    """`who` is the person who brought it. To change an action by a notice of one's own is to change it."""
+    """`who` is the person who brought it."""
     sha256 = store.keep_original(data)
     with store.transaction():
         register(store, sha256, name)
-        is_new = sha256 in pending(store)
-        before = dict(map(tuple, store.all("SELECT id, digest FROM actions"))) if who and is_new else {}
-    if is_new:
+    if sha256 in pending(store):
         for _ in read_originals(store, workers, [sha256], lambda *_: None):
             pass
-    sql = "SELECT DISTINCT action, digest FROM notices JOIN actions ON actions.id = action WHERE sha256 = ?"
-    if who and is_new:
-        for action, digest in store.all(sql, sha256):
-            store.record(
-                action, who, "uploaded" if before.get(action, digest) == digest else "amended by upload", new=name
-            )
+        if who:
+            for action in store.column("SELECT DISTINCT action FROM notices WHERE sha256 = ? AND action", sha256):
+                store.record(action, who, "uploaded", new=name)
     return sha256

@@ -3,6 +3,7 @@
 from ...adjust.ratio import Market
 from ...model import Event
 from .cases import Case, load_case
+from .effects import record_effect
 from .fields import changed_event, is_input, text_of
 from .instruments import learn_from_action
 from .queries import FAMILY
@@ -25,6 +26,8 @@ def refresh(store: Store, action: int, *, also: tuple[int, ...] = (), spread: bo
     columns = _columns(case) | {"digest": case.digest}
     if not spread and all(before[name] == columns[name] for name in ("status", "digest", "note")):
         return case
+    if before["event"] and before["digest"] != case.digest:
+        record_effect(store, report.id, Event.model_validate_json(before["event"]), event)
     if decision and decision.kind == "approved" and not report.approval:
         save_state(store, report.id, case.state.model_copy(update={"decision": None}))
         why = "a figure or a finding changed"

@@ -16,7 +16,7 @@ from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from ...model import ExdateError
 from .files import file_hash, write_file
@@ -69,8 +69,18 @@ def _has_traces(folder: Path) -> bool:
     )
 
 
+class Maker(NamedTuple):
+    """A person at work, and how far the desk had come when they began."""
+
+    who: str
+    newest_action: int
+    newest_entry: int
+
+
 class Store:
     """One connection, for one thread."""
+
+    maker: Maker | None = None
 
     def __init__(self, folder: Path, *, create: bool = False) -> None:
         self.folder, path = folder, folder / DATABASE

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple, get_args
 from argon2 import PasswordHasher
 
 from ...model import ExdateError
+from ..desk.effects import follow
 from ..desk.store import DeniedError, NotFoundError, Store, current_user, folded
 
 Role = Literal["viewer", "analyst", "approver", "admin"]
@@ -66,8 +67,18 @@ def user_by_key(store: Store, key: str) -> User | None:
 
 def acting_as(store: Store, role: Role, stated: str | None = None) -> str:
     """The name under which a command changes the desk. `stated` counts only on a desk without accounts."""
-    if not has_accounts(store):
-        return stated or current_user()
+    who = _key_owner(store, role) if has_accounts(store) else stated or current_user()
+    begin(store, role, who)
+    return who
+
+
+def begin(store: Store, role: str, who: str) -> None:
+    """What needs an analyst is making. Approving, confirming and upkeep make nobody a maker, whatever they move."""
+    if role == "analyst":
+        follow(store, who)
+
+
+def _key_owner(store: Store, role: Role) -> str:
     if not (key := os.environ.get(KEY_VARIABLE, "").strip()):
         raise UnknownUserError(f"the desk in {store.folder} has accounts: put your key in {KEY_VARIABLE}")
     if (user := user_by_key(store, key)) is None:

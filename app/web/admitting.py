@@ -13,7 +13,7 @@ from starlette.responses import RedirectResponse, Response
 from ...model import ExdateError
 from ..desk.store import ConflictError, DeniedError, NotFoundError, Store
 from ..team.signing_in import TooManyGuessesError
-from ..team.users import Role, UnknownUserError
+from ..team.users import Role, UnknownUserError, begin
 from .guard import is_browsing, matches
 from .identity import identify
 from .visit import QuestionError, Site, Visit, ask, failure, identity_of
@@ -75,7 +75,9 @@ def endpoint(site: Site, role: Needed, handler: Handler) -> Callable[[Request], 
             _admit(site, store, request, role)
             if request.method == "POST":
                 _check_secret(site, request, form)
-            return handler(Visit(site, request, form, store))
+            visit = Visit(site, request, form, store)
+            begin(store, role, visit.user)
+            return handler(visit)
 
     async def respond(request: Request) -> Response:
         try:

@@ -63,3 +63,10 @@ def test_sources_that_disagree_fill_nothing(store, take, approved):
 def test_what_is_learned_later_withdraws_no_approval(store, approved):
     book(store, OTHER, date(2027, 1, 8))
     assert load_case(store, approved).report.status == "approved"
+
+
+def test_a_replaced_book_teaches_nothing(store):
+    book(store, OTHER)
+    with store.transaction():
+        learn_from_book(store, [Series(product="SAP", isin=OTHER)], date(2027, 7, 1))
+    assert [row["code"] for row in instruments(store)] == ["SAP"]

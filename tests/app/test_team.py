@@ -179,11 +179,41 @@ def test_a_price_that_came_before_the_notice_counts(store, take, guarded):
         decide(store, take(BRENNHOLT), "approved", "Ana")
 
 
-def test_an_upload_counts_where_it_changes_an_action(store, workers, guarded):
-    add_upload(store, workers, "first.txt", DUINRAND[0].encode(), "Ana")
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_uploads_count_once_one_notice_amends_another(store, workers, guarded, order):
+    add_upload(store, workers, "first.txt", DUINRAND[order[0]].encode(), "Ana")
     assert four_eyes.why_not(store, load_case(store, 1), "Ana") is None
-    add_upload(store, workers, "update.txt", DUINRAND[1].encode(), "Ana")
-    assert "values" in four_eyes.why_not(store, load_case(store, 1), "Ana")
+    add_upload(store, workers, "second.txt", DUINRAND[order[1]].encode(), "Ben")
+    assert all(four_eyes.why_not(store, load_case(store, 1), who) for who in ("Ana", "Ben"))
+
+
+def test_a_notice_brought_by_run_counts_where_it_changes_an_action(store, take, keys, guarded, tmp_path):
+    take(DUINRAND[0])
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "update.txt").write_text(DUINRAND[1], encoding="utf-8")
+    (tmp_path / "in" / "new.txt").write_text(BRENNHOLT, encoding="utf-8")
+    assert command(store, f"run {tmp_path / 'in'}", keys["approver"]).exit_code == 0
+    assert [bool(four_eyes.why_not(store, load_case(store, action), "approver")) for action in (1, 2)] == [True, False]
+    assert ("terms.special_dividend", "1.75", "1.90", "approver") in [
+        change[:4] for change in four_eyes.changes(store, load_case(store, 1))
+    ]
+
+
+def test_a_finding_changed_from_elsewhere_counts_but_a_confirmation_does_not(store, take, keys, guarded):
+    take(ODD), take(OTHER)
+    command(store, "dismiss 1 1 -m harmless", keys["analyst"])
+    command(store, "confirm 1", keys["approver"])
+    assert four_eyes.why_not(store, load_case(store, 2), "approver") is None
+    command(store, "learned --undo 1", keys["approver"])
+    assert "findings" in four_eyes.why_not(store, load_case(store, 2), "approver")
+
+
+def test_whoever_stored_the_book_that_filled_a_gap_is_a_maker(store, take, guarded, tmp_path):
+    for who, day, row in (("Ana", 17, "BRH,DE000BRH2L06"), ("Ben", 18, "SAP,DE0007164600")):
+        (tmp_path / "book.csv").write_text(f"product,isin,account,quantity\n{row},A,1\n")
+        assert command(store, f"positions {tmp_path / 'book.csv'} --as-of 2026-12-{day} --user {who}").exit_code == 0
+    case = load_case(store, take(BRENNHOLT.replace("ISIN\tDE000BRH2L06\n", "")))
+    assert [bool(four_eyes.why_not(store, case, who)) for who in ("Ana", "Ben")] == [True, False]
 
 
 def test_the_checker_sees_the_notices_value_beside_the_last_one_set(store, take):

@@ -14,7 +14,7 @@ from starlette.responses import JSONResponse, Response
 from ....model import ExdateError, explain
 from ....model.base import Frozen
 from ...desk.store import ConflictError, DeniedError, NotFoundError, Store, current_user
-from ...team.users import Role, UnknownUserError, User, has_accounts, user_by_key
+from ...team.users import Role, UnknownUserError, User, begin, has_accounts, user_by_key
 from ..guard import matches
 from ..visit import Site
 from .asking import LARGEST_NUMBER, NoQuery, each_once, json_object
@@ -130,6 +130,7 @@ def endpoint(site: Site, operation: Operation) -> Callable[[Request], Awaitable[
     def handle(request: Request, query: BaseModel, body: object) -> Response:
         with _open(site) as store:
             user = _caller(site, store, request, operation.role)
+            begin(store, operation.role, user.name)
             answer = operation.handler(Call(site, store, user, request.path_params, query, body))
         return answer if isinstance(answer, Response) else as_json(answer)
 
