@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from stdnum import isin
-
 from ..model import OFFERS, SIDE_ACTIONS, Event, ExdateError, Finding, Inputs
+from ..model.isin import isin_is_valid
 from .check import run_check
 from .dates import date_findings
 from .formula import formula_findings
@@ -65,12 +64,6 @@ def _gaps(event: Event) -> Iterator[Finding]:
             yield _missing("terms.new_isin", "new ISIN")
         if event.method == "ratio":
             yield _missing("published.ratio", "ratio, or term that it follows from,")
-
-
-def isin_is_valid(code: str) -> bool:
-    """Eurex's own XC numbers have a check digit too, so the country is not tested."""
-    shaped = len(code) == 12 and code.isascii() and code.isalnum() and code[:2].isalpha() and code == code.upper()
-    return shaped and isin.calc_check_digit(code[:11]) == code[11]
 
 
 def _isins(event: Event) -> Iterator[Finding]:

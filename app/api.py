@@ -7,18 +7,19 @@ from pathlib import Path
 from warnings import warn as python_warning
 
 from ..adjust import calculate, check, with_last_cum_day
+from ..ingest.tables import read_prices, read_series
 from ..model import Adjustment, Check, Event, ExdateError, Extraction, Inputs, Series
 from .book.letters import Letters, internal_report
-from .desk import queries, uploads
-from .desk.cases import load_case
-from .desk.columns import column_mapping, remember_columns
-from .desk.folder import Folder
-from .desk.intake import pending, read_pending
-from .desk.reports import client_report, mark_missing_reports, write_reports
+from .desk import queries
+from .desk.action.cases import load_case
+from .desk.incoming import uploads
+from .desk.incoming.columns import column_mapping, remember_columns
+from .desk.incoming.folder import Folder
+from .desk.incoming.intake import pending, read_pending
+from .desk.outgoing.reports import client_report, mark_missing_reports, write_reports
 from .desk.store import Store
 from .desk.upkeep import clear_drafts, damaged_originals, require_sound_pages
-from .pool import Workers, read_files
-from .tables import read_prices, read_series
+from .reader.pool import Workers, read_files
 from .team.users import acting_as
 
 __all__ = [

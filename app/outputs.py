@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..model import ExdateError
 from .desk.store import DATABASE, Store
-from .pool import printable
+from .reader.pool import printable
 
 OWN_FILES = re.compile(
     rf"{re.escape(DATABASE)}[^/]*(/.*)?|(originals|templates|reports/approved)(/.*)?|reports|reports/\d{{4,}}[^/]*\.(html|md)",

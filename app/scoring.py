@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from ..model import SIDE_ACTIONS, ExdateError, Extraction
 from ..model.event import AMOUNTS
-from .pool import read_files
-from .sources import json_records
+from .reader.events import json_records
+from .reader.pool import read_files
 
 NAMES = ("company", "terms.new_name", "terms.other_name")
 

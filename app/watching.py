@@ -6,13 +6,13 @@ from pathlib import Path
 from threading import Event
 
 from ..model import ExdateError
-from .book.arrivals import PositionsFolder, refusals
-from .desk.folder import Folder
-from .desk.intake import read_pending
-from .desk.reports import write_reports
+from .book.kept.arrivals import PositionsFolder, refusals
+from .desk.incoming.folder import Folder
+from .desk.incoming.intake import read_pending
+from .desk.outgoing.reports import write_reports
 from .desk.store import Store
 from .desk.upkeep import clear_drafts
-from .pool import Workers
+from .reader.pool import Workers
 
 Tell = Callable[[str], object]
 Chore = Callable[[Store, Tell], Iterable[str]]

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ..model import Document, ExdateError
-from .containers import leaves
-from .parts import open_parts
 
 __all__ = ["Part", "page_image", "read_parts"]
 
@@ -22,12 +20,15 @@ class Part(NamedTuple):
 
 def read_parts(data: bytes, on_page: Callable[[], object] = lambda: None) -> Iterator[Part]:
     """`on_page` is called as the work advances, so that a caller can tell a long file from a hung one."""
+    from .parts import open_parts  # Reading a table should not load the readers of notices.
+
     for part in open_parts(data, on_page):
         yield Part(part.name, part.document, part.error, part.envelope is not None)
 
 
 def page_image(data: bytes, part: str | None, number: int, turn: int) -> bytes:
     """Return a page (the first is 1) of a PDF or scan as PNG, turned clockwise by `turn` degrees."""
+    from .containers import leaves
     from .pdf import page_png
 
     for leaf in leaves(data):

@@ -14,7 +14,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from exdate.app.desk.fields import flatten, text_of
+from exdate.app.desk.action.fields import flatten, text_of
 from exdate.app.scoring import comparisons
 from exdate.model import Extraction
 

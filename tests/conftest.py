@@ -2,9 +2,9 @@ import os
 import shutil
 
 import pytest
-from exdate.app.desk.intake import add_upload
+from exdate.app.desk.incoming.intake import add_upload
 from exdate.app.desk.store import Store
-from exdate.app.pool import Workers
+from exdate.app.reader.pool import Workers
 from samples import CORPUS, exdate
 
 

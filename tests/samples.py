@@ -5,8 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from exdate.app.desk.fields import flatten, text_of
-from exdate.app.reading import read_bytes
+from exdate.app.desk.action.fields import flatten, text_of
+from exdate.app.reader.pipeline import read_bytes
 from exdate.model import Event
 
 ROOT = Path(__file__).parent.parent

@@ -1,12 +1,13 @@
 import ast
 import re
+import tomllib
 
 import pytest
 import typer.main
 from exdate.app import api
 from exdate.app.cli import app
 from exdate.app.cli.options import Status
-from exdate.app.desk.cases import STATUSES
+from exdate.app.desk.action.cases import STATUSES
 from exdate.model.exchanges import rule_table
 from samples import ROOT
 
@@ -58,3 +59,9 @@ def test_the_api_example_runs(tmp_path, monkeypatch, capsys):
 
 def test_the_command_line_knows_every_status():
     assert tuple(Status) == STATUSES
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["setuptools"]["packages"]
+    found = (path.parent.relative_to(ROOT) for stage in (*MAY_IMPORT, "app") for path in (ROOT / stage).rglob("*.py"))
+    assert set(listed) == {".".join(("exdate", *folder.parts)) for folder in found}

@@ -7,11 +7,11 @@ from pathlib import Path
 from ...adjust import with_last_cum_day
 from ...adjust.timing import is_past, window
 from ...model import Close, Event, ExdateError, Finding, Inputs
-from ..desk.cases import Case, live_id, load_case
-from ..desk.pricing import priced, wanted_closes
-from ..desk.relations import keys_of
+from ..desk.action.cases import Case, live_id, load_case
+from ..desk.action.pricing import priced, wanted_closes
+from ..desk.action.relations import keys_of
 from ..desk.store import Store
-from ..sources import load_many
+from ..reader.events import load_many
 from .streaming import Actions
 
 LONGEST_WAIT = timedelta(550)

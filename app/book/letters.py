@@ -14,13 +14,13 @@ from ...render.mail import mail_draft
 from ...render.report import render_report
 from ...render.sections import shown
 from ...render.view import Edition, report_view
-from ..desk.cases import Case
+from ..desk.action.cases import Case
 from ..desk.files import refusal, write_file
-from ..desk.reports import templates_of
-from ..desk.standard import standard_of
+from ..desk.outgoing.reports import templates_of
+from ..desk.outgoing.standard import standard_of
 from ..desk.store import NotFoundError, Store
 from ..outputs import check_output
-from .drawing import book_for, draw, with_positions
+from .touching.drawing import book_for, draw, with_positions
 
 LETTER_FORMATS = ("pdf", "html", "eml")
 NAME_LENGTH = 40

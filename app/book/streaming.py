@@ -16,10 +16,10 @@ from ...adjust.arithmetic import EXACT
 from ...adjust.book import Named, Timeline
 from ...adjust.plausibility import close_findings
 from ...adjust.positions import SERIES_RESULTS, PerContract, PriceRule, per_contract, series_results
+from ...ingest.tables import SERIES_TITLES, Table, trimmed
 from ...model import OPTION_KINDS, Event, ExdateError, Series
 from ...render.sheets import TOO_MANY_ROWS, XLSX_ROWS, csv_cell, csv_line, write_rows
 from ...render.view import delivery
-from ..tables import SERIES_TITLES, Table, trimmed
 
 GIVEN = ("product", "kind", "expiry", "call_put", "strike", "version", "size", "settlement_price")
 RESULTS = (*SERIES_RESULTS, "o_class_size", "equalisation", "settlement_value", "deliverables", "note")

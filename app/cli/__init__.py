@@ -11,8 +11,8 @@ from . import (
     book,
     calculating,
     desk,
+    extracting,
     mailing,
-    reading,
     reconciling,
     reporting,
     reviewing,
@@ -31,7 +31,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-GROUPS = (desk, serving, standing, reviewing, settling, reporting, reconciling, book, reading, calculating)
+GROUPS = (desk, serving, standing, reviewing, settling, reporting, reconciling, book, extracting, calculating)
 for group in (*GROUPS, accounts, team, mailing, upkeep):
     app.add_typer(group.commands)
 

@@ -37,15 +37,15 @@ def book(
     as_json: Json = False,
 ) -> None:
     """Adjust a book of positions for every action that touches it, in date order."""
+    from ...ingest.tables import read_prices
     from ...render.sheets import FORMATS
     from ..book.choice import Choice
     from ..book.streaming import Actions, adjust_book
-    from ..desk.columns import column_mapping, remember_columns
     from ..desk.files import whole_file
+    from ..desk.incoming.columns import column_mapping, remember_columns
+    from ..desk.incoming.uploads import unused_note
     from ..desk.store import Store
-    from ..desk.uploads import unused_note
     from ..outputs import check_output
-    from ..tables import read_prices
     from ..team.users import acting_as
 
     form = out.suffix.lower()[1:]

@@ -24,7 +24,7 @@ def typed_inputs(
     texts: dict[str, str | list[str] | None], rules: list[str] | None, part_prices: list[str] | None = None
 ) -> "Inputs":
     from ...model import ExdateError, Inputs
-    from ..desk.fields import changed_inputs, parse_value
+    from ..desk.action.fields import changed_inputs, parse_value
 
     typed = {name: ";".join(text) + ";" if isinstance(text, list) else text for name, text in texts.items() if text}
     typed |= {f"rules.{name}": value for name, value in assignments(rules).items()}
@@ -37,7 +37,7 @@ def typed_inputs(
 
 def _one_event(source: Path) -> "tuple[Extraction, Event]":
     from ...model import ExdateError
-    from ..sources import load_events
+    from ..reader.events import load_events
 
     results = load_events(source)
     if len(results) > 1 or results[0].event is None:
@@ -48,7 +48,7 @@ def _one_event(source: Path) -> "tuple[Extraction, Event]":
 
 
 def _how_to_give(need: "Need") -> str:
-    from ..desk.fields import is_input
+    from ..desk.action.fields import is_input
 
     return f"--{need.name.replace('_', '-')}" if is_input(need.name) else f"the event's field {need.name}"
 
@@ -90,9 +90,9 @@ def adjust(
     from ...adjust import audit, calculate
     from ...adjust.basket import event_basket
     from ...adjust.plausibility import Witnesses, close_findings
+    from ...ingest.tables import read_series
     from ...model import ExdateError
     from ...render.view import Section, adjustment_sections, filled, terms_section
-    from ..tables import read_series
 
     prices = {
         "cum_price": cum_price,
@@ -148,7 +148,7 @@ def check(
     """Recalculate the figures that notices publish, and list each difference."""
     from ...adjust import check as recalculate
     from ...model import ExdateError
-    from ..sources import load_many
+    from ..reader.events import load_many
 
     inputs, failed = typed_inputs({"fx": fx}, rules), False
     for result in load_many(files):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from .output import finding_line, say, warn
 
 if TYPE_CHECKING:
-    from ..desk.cases import Case
+    from ..desk.action.cases import Case
     from ..desk.store import Store
     from ..team.users import Role
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def changing(
     desk: Path, user: str | None, role: "Role" = "analyst", *, create: bool = False
 ) -> "Iterator[tuple[Store, str]]":
-    from ..desk.reports import write_reports
+    from ..desk.outgoing.reports import write_reports
     from ..desk.store import Store
     from ..team.users import acting_as
 
@@ -28,13 +28,13 @@ def changing(
 
 
 def print_status(store: "Store", action: int) -> None:
-    from ..desk.cases import load_case
+    from ..desk.action.cases import load_case
 
     print_standing(load_case(store, action))
 
 
 def print_standing(case: "Case") -> None:
-    from ..desk.findings import answers
+    from ..desk.action.findings import answers
 
     report = case.report
     ratio = f", ratio {report.adjustment.ratio:f}" if report.adjustment.ratio else ""

@@ -97,9 +97,9 @@ def list_actions(
     as_json: Json = False,
 ) -> None:
     """List the desk's corporate actions, most urgent first."""
-    from ..book.shapes import summary_of
     from ..desk.queries import Filter, queue, report_path
     from ..desk.store import Store
+    from ..shapes import summary_of
 
     with Store(desk) as store:
         rows = queue(store, Filter(search, status, exchange, since, until, assignee=assignee), with_event=as_json)
@@ -113,7 +113,7 @@ def list_actions(
 
 
 def _change_files(desk: Path, dismiss: list[str], restore: list[str], user: str | None, why: str) -> None:
-    from ..desk.aside import dismiss_files, restore_files
+    from ..desk.incoming.aside import dismiss_files, restore_files
 
     with changing(desk, user) as (store, who), store.transaction():
         dismissed, restored = dismiss_files(store, dismiss, who, why), restore_files(store, restore, who, why)
@@ -139,7 +139,7 @@ def files(
     as_json: Json = False,
 ) -> None:
     """List the files that were unreadable or no notice, with the reason; or dismiss them."""
-    from ..desk.aside import aside_files
+    from ..desk.incoming.aside import aside_files
     from ..desk.store import Store
 
     if dismiss or restore:
@@ -187,9 +187,9 @@ def export(
     from contextlib import nullcontext
 
     from ...render.sheets import event_schema
-    from ..desk import exports
-    from ..desk.cases import live_id
+    from ..desk.action.cases import live_id
     from ..desk.files import whole_file, write_file
+    from ..desk.outgoing import exports
     from ..desk.queries import Filter, to_export
     from ..desk.store import Store
     from ..outputs import check_output

@@ -14,7 +14,7 @@ from .options import DESK, Columns, Comment, Desk, Json, User, assignments
 from .output import print_table, say, warn
 
 if TYPE_CHECKING:
-    from ..book.breaks import Break
+    from ..book.morning.breaks import Break
 
 commands = typer.Typer()
 SHOWN = 200
@@ -33,8 +33,8 @@ def reconcile(
     as_json: Json = False,
 ) -> None:
     """Hold the clearer's positions against the adjusted book, and list the breaks. Exit 1 if there is one."""
-    from ..book import reconcile as checking
-    from ..desk.columns import remember_columns
+    from ..book.morning import reconcile as checking
+    from ..desk.incoming.columns import remember_columns
 
     given = assignments(columns)
     with changing(desk, user) as (store, who):
@@ -58,7 +58,7 @@ def reconcile(
 @commands.command("breaks")
 def list_breaks(desk: Desk = DESK, as_json: Json = False) -> None:
     """List the breaks that are not settled, the latest day's first."""
-    from ..book.breaks import open_breaks
+    from ..book.morning.breaks import open_breaks
     from ..desk.store import Store
 
     with Store(desk) as store:
@@ -78,7 +78,7 @@ def settle(
     user: User = None,
 ) -> None:
     """Settle breaks, with a reason."""
-    from ..book.breaks import count_open, settle_breaks
+    from ..book.morning.breaks import count_open, settle_breaks
 
     with changing(desk, user) as (store, who):
         settle_breaks(store, breaks, who, comment)

@@ -11,7 +11,7 @@ from .options import DESK, ActionId, Desk
 from .output import say, warn
 
 if TYPE_CHECKING:
-    from ..desk.cases import Case
+    from ..desk.action.cases import Case
     from ..desk.store import Store
 
 commands = typer.Typer()
@@ -49,8 +49,8 @@ def report(
     from ...render.report import FORMATS
     from ..book.letters import Letters, internal_report, letter_name
     from ..desk.files import write_file
+    from ..desk.outgoing.reports import approved_report, client_report, report_name
     from ..desk.queries import approvals
-    from ..desk.reports import approved_report, client_report, report_name
     from ..desk.store import Store
     from ..outputs import check_output
 
@@ -101,7 +101,7 @@ def letters(
 
 
 def _case(store: "Store", action: int, firm: str | None) -> "Case":
-    from ..desk.cases import load_case
+    from ..desk.action.cases import load_case
 
     case = load_case(store, action)
     return replace(case, report=case.report.model_copy(update={"firm": firm})) if firm else case

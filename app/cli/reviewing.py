@@ -24,13 +24,13 @@ OtherId = Annotated[int, typer.Argument(metavar="OTHER", help="The other action'
 def show(action: ActionId, desk: Desk = DESK, as_json: Json = False) -> None:
     """Show an action: its fields beside their source, findings, calculation and notices."""
     from ...render.view import Section, adjustment_sections, check_section, filled, table
-    from ..book.drawing import with_positions
-    from ..book.shapes import detail_of
-    from ..desk.cases import load_case
-    from ..desk.fields import flatten, text_of, timeline_changes
-    from ..desk.four_eyes import changes
+    from ..book.touching.drawing import with_positions
+    from ..desk.action.cases import load_case
+    from ..desk.action.fields import flatten, text_of, timeline_changes
     from ..desk.queries import approvals
+    from ..desk.reviewing.four_eyes import changes
     from ..desk.store import Store
+    from ..shapes import detail_of
     from ..team.assigning import assignee_of
 
     if as_json:
@@ -101,9 +101,10 @@ def set_values(
     user: User = None,
 ) -> None:
     """Correct, confirm or add fields, enter prices and other inputs, or attach series."""
-    from ..desk import review, uploads
-    from ..desk.columns import column_mapping, remember_columns
-    from ..tables import read_series
+    from ...ingest.tables import read_series
+    from ..desk.incoming import uploads
+    from ..desk.incoming.columns import column_mapping, remember_columns
+    from ..desk.reviewing import review
 
     if not (values or series):
         raise typer.BadParameter("give FIELD=VALUE or --series")
@@ -129,8 +130,8 @@ def approve(
 ) -> None:
     """Approve an action, and keep its report. Open findings need a comment."""
     from ...model import ExdateError
-    from ..desk.cases import load_case
-    from ..desk.review import decide
+    from ..desk.action.cases import load_case
+    from ..desk.reviewing.review import decide
 
     with changing(desk, user, "approver") as (store, who):
         with store.transaction():
@@ -150,7 +151,7 @@ def reject(
     action: ActionId, comment: Comment = "", revision: Revision = None, desk: Desk = DESK, user: User = None
 ) -> None:
     """Reject an action, with a comment. It is left out of books and exports."""
-    from ..desk.review import decide
+    from ..desk.reviewing.review import decide
 
     with changing(desk, user, "approver") as (store, who):
         print_standing(decide(store, action, "rejected", who, comment, revision))
@@ -161,7 +162,7 @@ def reopen(
     action: ActionId, comment: Comment = "", revision: Revision = None, desk: Desk = DESK, user: User = None
 ) -> None:
     """Lift a rejection."""
-    from ..desk import review
+    from ..desk.reviewing import review
 
     with changing(desk, user, "approver") as (store, who):
         print_standing(review.reopen(store, action, who, comment, revision))
@@ -175,7 +176,7 @@ def history(
 ) -> None:
     """Show every change: who, when, old, new and why."""
     from ..desk import queries
-    from ..desk.cases import live_id
+    from ..desk.action.cases import live_id
     from ..desk.store import Store
 
     with Store(desk) as store:
@@ -196,7 +197,7 @@ def enter(
     user: User = None,
 ) -> None:
     """Enter an event by hand."""
-    from ..desk.review import enter_by_hand
+    from ..desk.reviewing.review import enter_by_hand
 
     with changing(desk, user) as (store, who):
         print_status(store, enter_by_hand(store, file, assignments(values), who))
@@ -214,7 +215,7 @@ def link(
     user: User = None,
 ) -> None:
     """Make two actions one."""
-    from ..desk import linking
+    from ..desk.incoming import linking
 
     with changing(desk, user) as (store, who):
         print_status(store, linking.link(store, action, other, who, comment, force=force))
@@ -223,7 +224,7 @@ def link(
 @commands.command()
 def separate(action: ActionId, other: OtherId, comment: Comment = "", desk: Desk = DESK, user: User = None) -> None:
     """Turn down a proposed link between two actions."""
-    from ..desk import linking
+    from ..desk.incoming import linking
 
     with changing(desk, user) as (store, who):
         linking.separate(store, action, other, who, comment)
@@ -239,7 +240,7 @@ def unlink(
     user: User = None,
 ) -> None:
     """Undo a link: move a notice to an action of its own."""
-    from ..desk import linking
+    from ..desk.incoming import linking
 
     with changing(desk, user) as (store, who):
         print_status(store, linking.unlink(store, action, notice, who, comment))

@@ -124,7 +124,7 @@ def watch(
     from threading import Event
 
     from ..desk.store import Store
-    from ..pool import Workers
+    from ..reader.pool import Workers
     from ..watching import Reading, folder_chores, watch
 
     mailboxes = _mail_in(imap, imap_token_command, sender, imap_interval)

@@ -27,7 +27,7 @@ def answer(
     user: User = None,
 ) -> None:
     """Settle a finding with one of the answers that it offers."""
-    from ..desk import settling
+    from ..desk.reviewing import settling
 
     with changing(desk, user) as (store, who):
         print_standing(settling.answer(store, action, finding, number, who, comment, revision))
@@ -44,7 +44,7 @@ def dismiss(
     user: User = None,
 ) -> None:
     """Settle a finding as harmless, with a reason. An unread sentence is not asked about again."""
-    from ..desk import lessons, settling
+    from ..desk.reviewing import lessons, settling
 
     with changing(desk, user) as (store, who):
         before = lessons.lessons(store)
@@ -63,7 +63,7 @@ def restore(
     user: User = None,
 ) -> None:
     """Open a settled finding again."""
-    from ..desk import settling
+    from ..desk.reviewing import settling
 
     with changing(desk, user) as (store, who):
         print_standing(settling.restore(store, action, finding, who, comment, revision))
@@ -78,7 +78,7 @@ def learned(
     as_json: Json = False,
 ) -> None:
     """List the sentences that the desk has learned to be harmless, or undo one."""
-    from ..desk.lessons import forget, lessons
+    from ..desk.reviewing.lessons import forget, lessons
     from ..desk.store import Store
 
     if undo is not None:
@@ -102,7 +102,7 @@ def instruments(
     as_json: Json = False,
 ) -> None:
     """List the products that the desk knows from approved notices and from the book."""
-    from ..desk import instruments as known
+    from ..desk.action import instruments as known
     from ..desk.store import Store
 
     with Store(desk) as store:

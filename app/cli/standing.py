@@ -12,7 +12,7 @@ from .options import DESK, AsOf, Columns, Desk, Json, User, assignments
 from .output import print_table, say, warn
 
 if TYPE_CHECKING:
-    from ..book.impact import Hit
+    from ..book.touching.impact import Hit
 
 commands = typer.Typer()
 LISTED_ACCOUNTS = 4
@@ -30,9 +30,9 @@ def positions(
     as_json: Json = False,
 ) -> None:
     """Store a day's positions as the standing book, from which every action draws its own."""
-    from ..book.standing import book_on, store_book
-    from ..desk.columns import remember_columns
-    from ..tables import check_mapping
+    from ...ingest.tables import check_mapping
+    from ..book.kept.standing import book_on, store_book
+    from ..desk.incoming.columns import remember_columns
 
     if file is None:
         if columns:
@@ -60,9 +60,9 @@ def _counted(count: int, what: str) -> str:
 
 
 def _list_books(desk: Path, day: date | None, *, as_json: bool) -> None:
-    from ..book.shapes import NO_BOOK
-    from ..book.standing import books
+    from ..book.kept.standing import books
     from ..desk.store import Store
+    from ..shapes import NO_BOOK
 
     with Store(desk) as store:
         kept = [book for book in books(store) if day in (None, book.as_of)]
@@ -93,8 +93,8 @@ def impact(
     as_json: Json = False,
 ) -> None:
     """List the coming actions that touch the standing book, by deadline."""
-    from ..book.shapes import impact_line, impact_with_notes
     from ..desk.store import Store
+    from ..shapes import impact_line, impact_with_notes
 
     day = as_of or date.today()
     with Store(desk) as store:

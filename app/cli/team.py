@@ -33,7 +33,7 @@ def assign(
 @commands.command("proposals")
 def list_proposals(desk: Desk = DESK, as_json: Json = False) -> None:
     """List the lessons and changes to rules that wait for a second person."""
-    from ..desk.proposals import proposals
+    from ..desk.reviewing.proposals import proposals
     from ..desk.store import Store
 
     with Store(desk) as store:
@@ -48,7 +48,7 @@ def list_proposals(desk: Desk = DESK, as_json: Json = False) -> None:
 @commands.command()
 def confirm(number: Number, comment: Comment = "", desk: Desk = DESK, user: User = None) -> None:
     """Put another person's proposal into force."""
-    from ..desk import proposals
+    from ..desk.reviewing import proposals
 
     with changing(desk, user, "approver") as (store, who):
         say(f"Confirmed: {proposals.confirm(store, number, who, comment).text}")
@@ -57,7 +57,7 @@ def confirm(number: Number, comment: Comment = "", desk: Desk = DESK, user: User
 @commands.command()
 def decline(number: Number, comment: Comment = "", desk: Desk = DESK, user: User = None) -> None:
     """Turn a proposal down."""
-    from ..desk import proposals
+    from ..desk.reviewing import proposals
 
     with changing(desk, user, "approver") as (store, who):
         say(f"Declined: {proposals.decline(store, number, who, comment).text}")

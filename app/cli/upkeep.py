@@ -15,11 +15,11 @@ commands = typer.Typer()
 @commands.command()
 def reextract(desk: Desk = DESK, jobs: Jobs = None) -> None:
     """Read every original again with this exdate, keep all corrections, and show what changed."""
-    from ..desk.intake import read_originals
-    from ..desk.reports import write_reports
+    from ..desk.incoming.intake import read_originals
+    from ..desk.outgoing.reports import write_reports
     from ..desk.store import Store
     from ..desk.upkeep import require_whole
-    from ..pool import Workers
+    from ..reader.pool import Workers
     from ..team.users import acting_as
 
     with Store(desk) as store, progress_bar() as progress:
@@ -50,10 +50,10 @@ def configure(
     user: User = None,
 ) -> None:
     """Show or change the desk's settings. An empty value removes one."""
-    from ..desk import proposals
-    from ..desk.columns import remember_columns
-    from ..desk.four_eyes import SETTING
-    from ..desk.reports import write_reports
+    from ..desk.incoming.columns import remember_columns
+    from ..desk.outgoing.reports import write_reports
+    from ..desk.reviewing import proposals
+    from ..desk.reviewing.four_eyes import SETTING
     from ..desk.store import Store
     from ..team.users import acting_as, has_accounts
 

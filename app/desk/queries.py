@@ -7,7 +7,7 @@ from sqlite3 import Row
 from typing import Any, NamedTuple
 
 from ...model import ExdateError
-from .aside import aside_files
+from .incoming.aside import aside_files
 from .store import Store
 
 

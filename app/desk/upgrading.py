@@ -1,11 +1,11 @@
 """After a migration, derive each action anew, in such a way that the upgrade withdraws no decision."""
 
 from ...model import Event
-from .cases import as_signed
-from .fields import differences, text_of
-from .refreshing import refresh
-from .reports import approved_files, record_hash
-from .state import Correction, save_state, state_of
+from .action.cases import as_signed
+from .action.fields import differences, text_of
+from .action.refreshing import refresh
+from .action.state import Correction, save_state, state_of
+from .outgoing.reports import approved_files, record_hash
 from .store import Store
 
 DECIDED = ("approved", "rejected")

@@ -10,10 +10,10 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from ...model import Document, ExdateError, Extraction
-from ..book.standing import hash_of
-from .cases import load_case
+from ..book.kept.standing import hash_of
+from .action.cases import load_case
 from .files import DRAFTS, refusal
-from .reports import approved_files, is_as_approved
+from .outgoing.reports import approved_files, is_as_approved
 from .store import DATABASE, RESTORE, Store
 
 LISTED = 10

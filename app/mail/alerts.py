@@ -6,11 +6,11 @@ from sqlite3 import Row
 
 from ...model import Event, Report
 from ...model.exchanges import calendar_of, is_open, venues
-from ..book.circles import entries
-from ..book.impact import impact, standing_book
-from ..book.today import staleness
-from ..desk.cases import live_id, load_case
-from ..desk.fields import text_of, timeline_changes
+from ..book.touching.circles import entries
+from ..book.touching.impact import impact, standing_book
+from ..book.touching.today import staleness
+from ..desk.action.cases import live_id, load_case
+from ..desk.action.fields import text_of, timeline_changes
 from ..desk.queries import FAMILY
 from ..desk.store import Store, now
 from ..team.assigning import assignee_of

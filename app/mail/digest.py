@@ -8,15 +8,15 @@ from datetime import date
 from typing import Any
 
 from ...adjust.timing import window
-from ..book.breaks import open_breaks
-from ..book.circles import entries
-from ..book.impact import Hit, examined, impact, standing_book
-from ..book.reach import candidates
-from ..book.standing import Book
-from ..book.today import staleness, warnings
-from ..desk.intake import pending
-from ..desk.proposals import proposals
+from ..book.kept.standing import Book
+from ..book.morning.breaks import open_breaks
+from ..book.touching.circles import entries
+from ..book.touching.impact import Hit, examined, impact, standing_book
+from ..book.touching.reach import candidates
+from ..book.touching.today import staleness, warnings
+from ..desk.incoming.intake import pending
 from ..desk.queries import set_aside
+from ..desk.reviewing.proposals import proposals
 from ..desk.store import Store, now
 from ..team.assigning import assignee_of
 from . import outgoing

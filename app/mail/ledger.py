@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from sqlite3 import Row
 from typing import Any, NamedTuple
 
-from ..desk.intake import register
+from ..desk.incoming.intake import register
 from ..desk.store import Store
 from .heads import Head
 from .status import channels, fault_of

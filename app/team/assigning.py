@@ -1,7 +1,7 @@
 """Whose turn an action is. An assignment gives and takes no right."""
 
 from ...model import ExdateError
-from ..desk.cases import live_id
+from ..desk.action.cases import live_id
 from ..desk.store import Store
 from .users import LONGEST_NAME, active_user, has_accounts
 

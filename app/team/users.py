@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, get_args
 from argon2 import PasswordHasher
 
 from ...model import ExdateError
-from ..desk.effects import follow
+from ..desk.action.effects import follow
 from ..desk.store import DeniedError, NotFoundError, Store, current_user, folded
 
 Role = Literal["viewer", "analyst", "approver", "admin"]

@@ -3,7 +3,7 @@
 from starlette.responses import Response
 
 from ...model import ExdateError
-from ..desk import four_eyes
+from ..desk.reviewing import four_eyes
 from ..desk.store import NotFoundError
 from ..team import signing_in, users
 from .identity import peer_of

@@ -6,9 +6,11 @@ from starlette.responses import Response
 
 from ...model import ExdateError, Report
 from ...render.view import adjustment_sections, check_section, filled
-from ..desk import four_eyes, linking, queries, review
-from ..desk.cases import load_case
-from ..desk.fields import is_input, timeline_changes
+from ..desk import queries
+from ..desk.action.cases import load_case
+from ..desk.action.fields import is_input, timeline_changes
+from ..desk.incoming import linking
+from ..desk.reviewing import four_eyes, review
 from ..team import assigning
 from ..team.users import users
 from .cards import cards_of, closed_of

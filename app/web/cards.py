@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 from ...model import Finding
 from ...render.view import spoken
-from ..desk.findings import Answer, answers, can_dismiss, finding_id
-from ..desk.relations import Neighbour
-from ..desk.withdrawing import SHARES, steps_of
+from ..desk.action.findings import Answer, answers, can_dismiss, finding_id
+from ..desk.action.relations import Neighbour
+from ..desk.reviewing.withdrawing import SHARES, steps_of
 from .form import Form, Row
 
 FEW_CHOICES = 6

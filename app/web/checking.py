@@ -2,11 +2,11 @@
 
 from starlette.responses import Response
 
+from ...ingest.tables import SERIES_TITLES
 from ...model import ExdateError
-from ..book.breaks import settle_breaks
-from ..book.reconcile import reconcile
-from ..desk.columns import remembered_columns
-from ..tables import SERIES_TITLES
+from ..book.morning.breaks import settle_breaks
+from ..book.morning.reconcile import reconcile
+from ..desk.incoming.columns import remembered_columns
 from .tables import asking
 from .today import dated_file
 from .visit import Visit, counted

@@ -6,9 +6,10 @@ from starlette.responses import HTMLResponse, Response
 
 from ...model import ExdateError
 from ..book.letters import Letters, internal_report, letter_name
-from ..desk import exports, queries
-from ..desk.cases import live_id, load_case
-from ..desk.reports import approved_report, client_report, report_name
+from ..desk import queries
+from ..desk.action.cases import live_id, load_case
+from ..desk.outgoing import exports
+from ..desk.outgoing.reports import approved_report, client_report, report_name
 from ..desk.store import DeniedError, NotFoundError
 from .guard import is_from_another_site
 from .sources import Source, source_of

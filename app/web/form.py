@@ -7,8 +7,8 @@ from typing import Any
 from ...model import BasketPart, Event, Evidence, Finding, Inputs, Product, Terms
 from ...model.event import Decimals
 from ...render.view import spoken
-from ..desk.cases import Case
-from ..desk.fields import choices_of, flatten, is_input, text_of
+from ..desk.action.cases import Case
+from ..desk.action.fields import choices_of, flatten, is_input, text_of
 
 HEAD = (
     "company",

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...model import ExdateError, Report
-from ..book.drawing import book_for, with_positions
+from ..book.kept.standing import Book, holdings_of
 from ..book.letters import accounts_of
-from ..book.passage import keys_in
-from ..book.standing import Book, holdings_of
-from ..desk.cases import Case
+from ..book.touching.drawing import book_for, with_positions
+from ..book.touching.passage import keys_in
+from ..desk.action.cases import Case
 from ..desk.store import Store
 
 MOST_DRAWN = 2_000

@@ -3,10 +3,10 @@
 from starlette.responses import Response
 
 from ...model import ExdateError
-from ..desk import proposals
-from ..desk.columns import remembered_columns
-from ..desk.instruments import instruments
-from ..desk.lessons import forget, lessons
+from ..desk.action.instruments import instruments
+from ..desk.incoming.columns import remembered_columns
+from ..desk.reviewing import proposals
+from ..desk.reviewing.lessons import forget, lessons
 from ..desk.store import folded
 from .visit import Visit
 

@@ -7,12 +7,13 @@ from typing import get_args
 
 from starlette.responses import Response
 
+from ...ingest.tables.cells import parse_expiry
 from ...model import ExdateError
 from ...model.event import Action
-from ..cells import parse_expiry
-from ..desk import queries, review
-from ..desk.aside import aside_files, dismiss_files, restore_files
-from ..desk.intake import add_upload
+from ..desk import queries
+from ..desk.incoming.aside import aside_files, dismiss_files, restore_files
+from ..desk.incoming.intake import add_upload
+from ..desk.reviewing import review
 from .sources import source_of
 from .visit import YEARS, Visit, counted
 

@@ -10,11 +10,12 @@ from starlette.responses import Response
 
 from ...model import ExdateError
 from ...render.view import spoken
-from ..desk import four_eyes, queries, review
-from ..desk.cases import STATUSES, load_case
-from ..desk.columns import remembered_columns
-from ..desk.intake import pending
-from ..desk.state import state_of
+from ..desk import queries
+from ..desk.action.cases import STATUSES, load_case
+from ..desk.action.state import state_of
+from ..desk.incoming.columns import remembered_columns
+from ..desk.incoming.intake import pending
+from ..desk.reviewing import four_eyes, review
 from ..desk.store import ConflictError, Store
 from .visit import FILTER_COOKIE, FILTER_NAMES, Visit, counted, query_of
 

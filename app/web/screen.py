@@ -3,7 +3,7 @@
 from pydantic import TypeAdapter, ValidationError
 
 from ...model import ExdateError
-from ..desk.cases import Case
+from ..desk.action.cases import Case
 from ..desk.store import ConflictError
 from .form import Form
 

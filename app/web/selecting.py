@@ -9,13 +9,13 @@ from starlette.responses import Response
 from ...model import Box, Document, Event, Evidence, ExdateError, Finding
 from ...model.document import PLACED_WORD
 from ...model.selection import Selection
-from ..desk import review
-from ..desk.cases import Case, load_case
-from ..desk.findings import finding_id
-from ..desk.merging import Place
-from ..desk.selection import offers, withheld
+from ..desk.action.cases import Case, load_case
+from ..desk.action.findings import finding_id
+from ..desk.action.merging import Place
+from ..desk.reviewing import review
+from ..desk.reviewing.selection import offers, withheld
 from ..desk.store import NotFoundError
-from ..pool import Workers
+from ..reader.pool import Workers
 from .action import typed_fields
 from .form import place_of
 from .sources import source_of

@@ -12,7 +12,7 @@ import uvicorn
 
 from ...model import ExdateError
 from ..desk.store import Store
-from ..pool import Workers
+from ..reader.pool import Workers
 from ..watching import Chore, Reading, watch
 from .guard import is_loopback
 from .identity import SingleSignOn, is_for_team

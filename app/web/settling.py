@@ -3,8 +3,8 @@
 from starlette.responses import Response
 
 from ...model import ExdateError
-from ..desk import lessons, proposals, review, settling, withdrawing
-from ..desk.findings import pick
+from ..desk.action.findings import pick
+from ..desk.reviewing import lessons, proposals, review, settling, withdrawing
 from .visit import Visit
 
 UNDO = " Press u to undo."

@@ -11,7 +11,7 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
-from ..pool import Workers
+from ..reader.pool import Workers
 from . import api
 from .admitting import endpoint, not_found
 from .guard import Guard

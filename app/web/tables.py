@@ -8,11 +8,11 @@ from typing import TypeVar
 
 from starlette.responses import Response
 
+from ...ingest.tables import COLUMN_FIELDS, PRICE_TITLES, SERIES_TITLES, UnknownColumnError, read_prices, read_series
 from ...model import Close, ExdateError
-from ..desk import uploads
-from ..desk.columns import remember_columns, remembered_columns
-from ..desk.state import state_of
-from ..tables import COLUMN_FIELDS, PRICE_TITLES, SERIES_TITLES, UnknownColumnError, read_prices, read_series
+from ..desk.action.state import state_of
+from ..desk.incoming import uploads
+from ..desk.incoming.columns import remember_columns, remembered_columns
 from .visit import QuestionError, Visit
 
 Row = TypeVar("Row")

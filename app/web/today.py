@@ -5,15 +5,15 @@ from datetime import date
 
 from starlette.responses import Response
 
+from ...ingest.tables import SERIES_TITLES
 from ...model import ExdateError
-from ..book.breaks import count_open, open_breaks
-from ..book.impact import impact
-from ..book.standing import store_book
-from ..book.today import today
-from ..desk.columns import remembered_columns
-from ..desk.intake import pending
-from ..desk.proposals import proposals
-from ..tables import SERIES_TITLES
+from ..book.kept.standing import store_book
+from ..book.morning.breaks import count_open, open_breaks
+from ..book.touching.impact import impact
+from ..book.touching.today import today
+from ..desk.incoming.columns import remembered_columns
+from ..desk.incoming.intake import pending
+from ..desk.reviewing.proposals import proposals
 from ..team.assigning import assignee_of
 from . import queue
 from .tables import asking

@@ -15,14 +15,14 @@ from starlette.datastructures import FormData, UploadFile
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, RedirectResponse, Response
 
+from ...ingest.tables.cells import parse_date
 from ...model import ExdateError
 from ...render.report import TEMPLATES
 from ...render.view import spoken
-from ..cells import parse_date
+from ..desk.outgoing.reports import write_reports
 from ..desk.queries import SORTS, Filter
-from ..desk.reports import write_reports
 from ..desk.store import Store, current_user
-from ..pool import Workers
+from ..reader.pool import Workers
 from .identity import NOBODY, Identity, SingleSignOn
 
 USER_COOKIE = "exdate_user"

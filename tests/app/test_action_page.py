@@ -4,10 +4,10 @@ import re
 from datetime import date
 
 import pytest
-from exdate.app.book.standing import store_book
-from exdate.app.desk import review
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.withdrawing import steps_of, withdraw
+from exdate.app.book.kept.standing import store_book
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.reviewing import review
+from exdate.app.desk.reviewing.withdrawing import steps_of, withdraw
 from exdate.app.web import held
 from exdate.app.web.site import create_site
 from exdate.model import ExdateError

@@ -9,9 +9,9 @@ from io import BytesIO
 from zipfile import ZipFile
 
 import pytest
-from exdate.app.book.standing import store_book
-from exdate.app.desk import linking, uploads
-from exdate.app.desk.proposals import configure
+from exdate.app.book.kept.standing import store_book
+from exdate.app.desk.incoming import linking, uploads
+from exdate.app.desk.reviewing.proposals import configure
 from exdate.app.desk.store import Store
 from exdate.app.team.users import ROLES, add_user, set_disabled
 from exdate.app.web.api import PREFIX, ROUTES, openapi

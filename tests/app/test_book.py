@@ -7,7 +7,7 @@ from io import BytesIO
 import pytest
 from exdate.adjust import calculate
 from exdate.app.book import streaming as book
-from exdate.app.tables import read_series
+from exdate.ingest.tables import read_series
 from exdate.model import ExdateError, Inputs
 from samples import event
 

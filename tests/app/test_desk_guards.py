@@ -7,13 +7,14 @@ from io import BytesIO
 import pytest
 from exdate.app.book.choice import Choice
 from exdate.app.book.streaming import Actions, adjust_book
-from exdate.app.desk import linking, proposals, review, uploads
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.merging import merge
-from exdate.app.desk.notices import StoredNotice
-from exdate.app.desk.pricing import priced
-from exdate.app.desk.relations import disagreements
-from exdate.app.desk.state import State, joined
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.action.merging import merge
+from exdate.app.desk.action.notices import StoredNotice
+from exdate.app.desk.action.pricing import priced
+from exdate.app.desk.action.relations import disagreements
+from exdate.app.desk.action.state import State, joined
+from exdate.app.desk.incoming import linking, uploads
+from exdate.app.desk.reviewing import proposals, review
 from exdate.model import Close, ExdateError, Extraction, Inputs, Series
 from samples import BRENNHOLT, DUINRAND, event
 

@@ -10,12 +10,12 @@ from contextlib import closing
 from io import BytesIO
 
 import pytest
-from exdate.app import pool
 from exdate.app.desk import queries
 from exdate.app.desk import store as stores
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.reports import approved_report
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.outgoing.reports import approved_report
 from exdate.app.desk.store import Store
+from exdate.app.reader import pool
 from exdate.model import ExdateError
 from PIL import Image
 from samples import BRENNHOLT, CORPUS, EXDATE, ROOT, exdate, json_lines

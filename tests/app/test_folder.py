@@ -3,10 +3,10 @@
 import os
 
 import pytest
-from exdate.app.desk import folder as folders
 from exdate.app.desk import queries
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.intake import read_pending
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.incoming import folder as folders
+from exdate.app.desk.incoming.intake import read_pending
 from samples import BRENNHOLT, BRENNHOLT_PDF, TEXTS
 
 

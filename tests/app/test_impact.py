@@ -3,11 +3,11 @@
 from datetime import date
 
 import pytest
-from exdate.app.book import today as today_module
-from exdate.app.book.impact import impact
-from exdate.app.book.standing import store_book
-from exdate.app.book.today import today
-from exdate.app.desk import review
+from exdate.app.book.kept.standing import store_book
+from exdate.app.book.touching import today as today_module
+from exdate.app.book.touching.impact import impact
+from exdate.app.book.touching.today import today
+from exdate.app.desk.reviewing import review
 from samples import exdate, json_lines
 from stories import SHARES, dividend, eurex
 

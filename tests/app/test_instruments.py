@@ -3,9 +3,9 @@
 from datetime import date
 
 import pytest
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.instruments import instruments, learn_from_book
-from exdate.app.desk.review import decide, reopen, set_fields
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.action.instruments import instruments, learn_from_book
+from exdate.app.desk.reviewing.review import decide, reopen, set_fields
 from exdate.model import Series
 from samples import BRENNHOLT
 

@@ -3,13 +3,13 @@
 from datetime import date
 
 import pytest
+from exdate.app.book.kept.standing import store_book
 from exdate.app.book.letters import Letters, internal_report
-from exdate.app.book.standing import store_book
-from exdate.app.desk import review
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.reports import approved_report
-from exdate.app.desk.signing import digest_of
-from exdate.app.desk.uploads import share_out_series
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.action.signing import digest_of
+from exdate.app.desk.incoming.uploads import share_out_series
+from exdate.app.desk.outgoing.reports import approved_report
+from exdate.app.desk.reviewing import review
 from exdate.model import Adjustment, Series
 
 HEADER = "account,product,kind,expiry,call_put,strike,version,size,settlement_price,quantity,currency\n"

@@ -9,7 +9,7 @@ import pypdfium2
 import pytest
 from exdate.app import api
 from exdate.app.book.letters import Letters, accounts_of, letter_name
-from exdate.app.desk.cases import load_case
+from exdate.app.desk.action.cases import load_case
 from exdate.app.web.site import create_site
 from exdate.model import ExdateError
 from exdate.render.mail import mail_draft

@@ -4,10 +4,12 @@ from decimal import Decimal
 from itertools import permutations
 
 import pytest
-from exdate.app.desk import linking, queries, review, uploads
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.intake import add_upload, read_originals
-from exdate.app.desk.reports import approved_report, write_reports
+from exdate.app.desk import queries
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.incoming import linking, uploads
+from exdate.app.desk.incoming.intake import add_upload, read_originals
+from exdate.app.desk.outgoing.reports import approved_report, write_reports
+from exdate.app.desk.reviewing import review
 from exdate.app.desk.store import ConflictError, Store
 from exdate.model import Close, ExdateError, Series
 from samples import BRENNHOLT, BRENNHOLT_PDF, DUINRAND, TEXTS, page

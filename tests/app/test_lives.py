@@ -7,7 +7,8 @@ from decimal import ROUND_HALF_UP, Decimal
 from functools import partial
 
 import pytest
-from exdate.app.desk import review, uploads
+from exdate.app.desk.incoming import uploads
+from exdate.app.desk.reviewing import review
 from exdate.model import Close
 from stories import SHARES, book_rows, dividend, eurex
 

@@ -5,7 +5,8 @@ from datetime import date
 
 import pytest
 from exdate.app.cli.output import print_queue
-from exdate.app.desk import queries, review
+from exdate.app.desk import queries
+from exdate.app.desk.reviewing import review
 from exdate.app.desk.store import Store
 from exdate.app.web.site import create_site
 from samples import BRENNHOLT, exdate, json_lines

@@ -3,10 +3,10 @@ import random
 from datetime import date
 
 import pytest
-from exdate.app.book.breaks import count_open, open_breaks, settle_breaks
-from exdate.app.book.reconcile import reconcile
-from exdate.app.book.standing import store_book
-from exdate.app.desk import review
+from exdate.app.book.kept.standing import store_book
+from exdate.app.book.morning.breaks import count_open, open_breaks, settle_breaks
+from exdate.app.book.morning.reconcile import reconcile
+from exdate.app.desk.reviewing import review
 from exdate.model import ExdateError
 from samples import exdate
 

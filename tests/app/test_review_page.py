@@ -6,8 +6,8 @@ from threading import Thread
 import pytest
 import uvicorn
 from axe_playwright_python.sync_playwright import Axe
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.lessons import lessons
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.reviewing.lessons import lessons
 from exdate.app.web.site import create_site
 from playwright.sync_api import expect, sync_playwright
 from samples import BRENNHOLT, BRENNHOLT_PDF

@@ -3,10 +3,10 @@
 from decimal import Decimal
 
 import pytest
-from exdate.app.desk import lessons, settling
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.findings import answers, pick
-from exdate.app.desk.review import decide, set_fields
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.action.findings import answers, pick
+from exdate.app.desk.reviewing import lessons, settling
+from exdate.app.desk.reviewing.review import decide, set_fields
 from exdate.app.desk.store import ConflictError
 from exdate.model import ExdateError
 from samples import BRENNHOLT, exdate, json_lines

@@ -8,15 +8,15 @@ from decimal import Decimal
 from io import BytesIO
 
 import pytest
-from exdate.app.book import spool
-from exdate.app.book.dating import day_of
-from exdate.app.book.drawing import with_positions
-from exdate.app.book.standing import book_on, books, positions_of, store_book
-from exdate.app.book.today import today
-from exdate.app.desk import review
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.columns import remember_columns
-from exdate.app.desk.exports import export
+from exdate.app.book.kept import spool
+from exdate.app.book.kept.dating import day_of
+from exdate.app.book.kept.standing import book_on, books, positions_of, store_book
+from exdate.app.book.touching.drawing import with_positions
+from exdate.app.book.touching.today import today
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.incoming.columns import remember_columns
+from exdate.app.desk.outgoing.exports import export
+from exdate.app.desk.reviewing import review
 from exdate.app.desk.store import Store
 from exdate.app.desk.upkeep import back_up, damage
 from exdate.app.watching import do_round, folder_chores

@@ -4,8 +4,11 @@ from datetime import UTC, datetime
 from decimal import Decimal
 
 import pytest
-from exdate.app.desk import closes, linking, queries, review, uploads
-from exdate.app.desk.cases import load_case
+from exdate.app.desk import queries
+from exdate.app.desk.action import closes
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.incoming import linking, uploads
+from exdate.app.desk.reviewing import review
 from exdate.model import Close, ExdateError, Series
 from exdate.render.report import render_report
 from stories import SHARES, book_rows, dividend, eurex, euronext, web_page

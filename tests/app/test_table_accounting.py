@@ -7,7 +7,7 @@ from io import BytesIO
 
 import openpyxl
 import pytest
-from exdate.app.tables import SERIES_TITLES, Table, UnknownColumnError, check_mapping, read_prices, read_series
+from exdate.ingest.tables import SERIES_TITLES, Table, UnknownColumnError, check_mapping, read_prices, read_series
 from exdate.model import ExdateError
 
 HEAD = "product,expiry,call_put,strike,quantity"

@@ -6,8 +6,8 @@ from io import BytesIO
 from struct import pack
 
 import pytest
-from exdate.app.tables import SERIES_TITLES, Table, read_series
-from exdate.ingest import sheet_binary
+from exdate.ingest.tables import SERIES_TITLES, Table, read_series
+from exdate.ingest.tables.sheets import binary as sheet_binary
 from exdate.model import ExdateError
 
 HEAD = ["account", "product", "expiry", "call_put", "strike", "quantity", "volatility"]

@@ -6,8 +6,8 @@ from io import BytesIO
 
 import openpyxl
 import pytest
-from exdate.app.cells import parse_date, parse_expiry, parse_number
-from exdate.app.tables import read_prices, read_series
+from exdate.ingest.tables import read_prices, read_series
+from exdate.ingest.tables.cells import parse_date, parse_expiry, parse_number
 from exdate.model import ExdateError, Series
 
 CLEAN = "product,expiry,call_put,strike,size,settlement_price\nBRH,2027-03,C,1044.50,100,5.625\n"

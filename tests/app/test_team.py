@@ -4,10 +4,11 @@ from datetime import date, timedelta
 
 import pytest
 from exdate.app.cli import app
-from exdate.app.desk import four_eyes, linking, proposals, settling, uploads
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.intake import add_upload
-from exdate.app.desk.review import decide, set_fields
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.incoming import linking, uploads
+from exdate.app.desk.incoming.intake import add_upload
+from exdate.app.desk.reviewing import four_eyes, proposals, settling
+from exdate.app.desk.reviewing.review import decide, set_fields
 from exdate.app.desk.store import DeniedError, now
 from exdate.app.team import signing_in, users
 from exdate.app.team.assigning import assign, assignee_of

@@ -4,11 +4,11 @@ from datetime import date
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from exdate.app.book.standing import store_book
-from exdate.app.desk import proposals, settling
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.intake import add_upload
-from exdate.app.desk.review import set_fields
+from exdate.app.book.kept.standing import store_book
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.incoming.intake import add_upload
+from exdate.app.desk.reviewing import proposals, settling
+from exdate.app.desk.reviewing.review import set_fields
 from exdate.app.mail import status
 from exdate.app.team import users
 from exdate.app.web.site import create_site

@@ -70,7 +70,7 @@ def test_what_touches_the_book_comes_first_with_what_is_at_stake(visitor):
 
 
 def test_later_hits_are_one_click_away(visitor, monkeypatch):
-    monkeypatch.setattr("exdate.app.book.today.HITS", 1)
+    monkeypatch.setattr("exdate.app.book.touching.today.HITS", 1)
     visitor.submit("/positions", BOOK, as_of="2027-01-08")
     (more,) = visitor.tree("/").xpath("//*[@id='hits']/p/a/@href")
     assert len(table_rows(visitor.tree(more), "hits")) == 2

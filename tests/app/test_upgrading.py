@@ -6,9 +6,9 @@ import zipfile
 from contextlib import closing
 
 import pytest
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.review import set_fields
-from exdate.app.desk.state import state_of
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.action.state import state_of
+from exdate.app.desk.reviewing.review import set_fields
 from exdate.app.desk.store import MIGRATIONS, Store
 from exdate.model import Event
 from samples import ROOT

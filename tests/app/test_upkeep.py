@@ -10,9 +10,10 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from exdate.app.desk import files, queries, review, upkeep
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.reports import approved_report, write_reports
+from exdate.app.desk import files, queries, upkeep
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.outgoing.reports import approved_report, write_reports
+from exdate.app.desk.reviewing import review
 from exdate.app.desk.store import Store
 from exdate.app.outputs import check_output
 from exdate.app.web.site import create_site

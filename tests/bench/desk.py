@@ -1,6 +1,6 @@
 """Pages and commands on a large desk."""
 
-from exdate.app.reading import read_bytes
+from exdate.app.reader.pipeline import read_bytes
 
 from .measuring import browsing, measured, page_milliseconds
 from .notices import LARGE, large_desk, numbered_notice

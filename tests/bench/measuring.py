@@ -5,7 +5,7 @@ import sys
 import time
 from contextlib import contextmanager
 
-from exdate.app.pool import Workers
+from exdate.app.reader.pool import Workers
 from exdate.app.web.site import create_site
 from starlette.testclient import TestClient
 

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 import pdfplumber
-from exdate.app.reading import read_bytes
+from exdate.app.reader.pipeline import read_bytes
 
 from ..typeset import CORPUS, LAYOUTS, typeset
 from .notices import PROCEDURE

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
-from exdate.app.reading import read_bytes
+from exdate.app.reader.pipeline import read_bytes
 from samples import BRENNHOLT, TEXTS, facts, read
 from stdnum import isin
 

@@ -10,7 +10,7 @@ import compressed_rtf
 import msgforge
 import pypdfium2
 import pytest
-from exdate.app.reading import read_bytes
+from exdate.app.reader.pipeline import read_bytes
 from exdate.ingest import read_parts
 from msgforge import _builder
 from PIL import Image

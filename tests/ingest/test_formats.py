@@ -4,7 +4,7 @@ from html import escape
 from io import BytesIO
 
 import pytest
-from exdate.app.reading import read_bytes
+from exdate.app.reader.pipeline import read_bytes
 from exdate.ingest import limits, read_parts
 from samples import BRENNHOLT, BRENNHOLT_PDF, TEXTS, facts, read
 

@@ -4,7 +4,7 @@ from email.message import EmailMessage
 from io import BytesIO
 
 import pytest
-from exdate.app.reading import read_bytes
+from exdate.app.reader.pipeline import read_bytes
 from PIL import Image, ImageDraw
 from reportlab.pdfgen.canvas import Canvas
 from samples import read

@@ -7,12 +7,12 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 import trustme
-from exdate.app.book.breaks import Break, keep_breaks
-from exdate.app.book.standing import store_book
+from exdate.app.book.kept.standing import store_book
+from exdate.app.book.morning.breaks import Break, keep_breaks
 from exdate.app.cli import app
-from exdate.app.desk import proposals
 from exdate.app.desk import store as storing
-from exdate.app.desk.review import decide, set_fields
+from exdate.app.desk.reviewing import proposals
+from exdate.app.desk.reviewing.review import decide, set_fields
 from exdate.app.mail import alerts, outbox, outgoing, sending, status
 from exdate.app.mail.digest import digest_of
 from exdate.app.team.assigning import assign

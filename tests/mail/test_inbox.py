@@ -8,9 +8,9 @@ from email.message import EmailMessage
 from email.policy import SMTP
 
 import pytest
-from exdate.app.book.today import today
-from exdate.app.desk.aside import aside_files, dismiss_files
-from exdate.app.desk.intake import read_pending
+from exdate.app.book.touching.today import today
+from exdate.app.desk.incoming.aside import aside_files, dismiss_files
+from exdate.app.desk.incoming.intake import read_pending
 from exdate.app.desk.store import now
 from exdate.app.mail import imap, ledger, status
 from exdate.app.mail.inbox import Inbox, MailIn

@@ -7,7 +7,7 @@ from pathlib import Path
 import pypdfium2
 import pytest
 from exdate.adjust import calculate, check
-from exdate.app.desk.standard import standard_of
+from exdate.app.desk.outgoing.standard import standard_of
 from exdate.model import Approval, Finding, Inputs, Report, Series
 from exdate.render.report import render_report
 from exdate.render.standing import UNCONFIRMED

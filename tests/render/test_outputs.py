@@ -9,7 +9,7 @@ import openpyxl
 import pypdfium2
 import pytest
 from exdate.adjust import calculate, check
-from exdate.app.desk.exports import export
+from exdate.app.desk.outgoing.exports import export
 from exdate.app.desk.store import Store
 from exdate.model import Approval, Inputs, Report, Series
 from exdate.render.report import render_report

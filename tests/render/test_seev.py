@@ -6,9 +6,10 @@ from io import BytesIO
 from typing import get_args
 
 import pytest
-from exdate.app.desk import linking, review
-from exdate.app.desk.cases import load_case
-from exdate.app.desk.exports import export, seev_messages
+from exdate.app.desk.action.cases import load_case
+from exdate.app.desk.incoming import linking
+from exdate.app.desk.outgoing.exports import export, seev_messages
+from exdate.app.desk.reviewing import review
 from exdate.app.desk.store import Store
 from exdate.model.event import Action
 from exdate.render import seev

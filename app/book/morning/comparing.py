@@ -9,7 +9,7 @@ from itertools import chain
 from operator import attrgetter
 
 from ....adjust.timing import is_past
-from ..breaks import Break
+from .breaks import Break
 from .causes import NOT_CALCULATED, UNEXPECTED, Claim, Difference, Value, differences, is_unknown
 from .expecting import ZERO, Course, Expectation, Mistake
 from .lines import Line, Side, View

@@ -15,8 +15,8 @@ from ....adjust.timing import expiry_day, is_past, window
 from ....model import OFFERS, OPTION_KINDS, Inputs, Series
 from ...desk.store import Store
 from ..choice import Choice
-from ..chunks import Packed, series_of, unpacked
-from ..standing import Book
+from ..kept.chunks import Packed, series_of, unpacked
+from ..kept.standing import Book
 from ..streaming import CACHED_SERIES, Actions, doubted_closes
 from .lines import Line, Side
 

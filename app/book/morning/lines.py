@@ -7,8 +7,8 @@ from decimal import Decimal
 from operator import attrgetter, itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from ....ingest.tables import Table
 from ....model import ExdateError, Series
-from ...tables import Table
 from ..streaming import CACHED_SERIES, require_positions
 
 MONTH = len("2027-03")

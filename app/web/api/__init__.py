@@ -7,13 +7,13 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from ...book.feed import Feed
-from ...book.shapes import ActionDetail
+from ...shapes import ActionDetail
 from ...team.users import Role
 from ..visit import Site
 from . import asking, edits, openapi, views
 from .bodies import Upload
 from .calling import PREFIX, Call, Operation, endpoint, refusal
+from .feed import Feed
 
 __all__ = ["PREFIX", "ROUTES", "routes"]
 

@@ -12,9 +12,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, WithJson
 from ....model import ExdateError
 from ....model.base import Frozen
 from ....model.event import Exchange
-from ...book.feed import START
-from ...desk.cases import STATUSES
+from ...desk.action.cases import STATUSES
 from ...desk.queries import SORTS
+from .feed import START
 
 YEARS = range(1990, 2101)
 LARGEST_NUMBER = 10**15 - 1

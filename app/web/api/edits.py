@@ -8,13 +8,13 @@ from starlette.responses import Response
 
 from ....model import ExdateError, Finding
 from ....model.base import Frozen
-from ...book.shapes import ActionDetail, detail_of
-from ...desk import review, settling
-from ...desk.cases import Case, load_case
-from ...desk.findings import finding_id
-from ...desk.intake import add_upload
-from ...desk.reports import write_reports
+from ...desk.action.cases import Case, load_case
+from ...desk.action.findings import finding_id
+from ...desk.incoming.intake import add_upload
+from ...desk.outgoing.reports import write_reports
+from ...desk.reviewing import review, settling
 from ...desk.store import NotFoundError, Store
+from ...shapes import ActionDetail, detail_of
 from ...team import assigning
 from .bodies import Upload
 from .calling import Call, as_json

@@ -8,9 +8,12 @@ from starlette.responses import Response
 
 from ....model import Event
 from ....model.base import Frozen
-from ...book.feed import Feed, changes_since
 from ...book.letters import Letters, internal_report, letter_name
-from ...book.shapes import (
+from ...desk import queries
+from ...desk.action.cases import live_id, load_case
+from ...desk.outgoing.reports import approved_report, client_report, report_name
+from ...desk.store import NotFoundError
+from ...shapes import (
     ActionDetail,
     ActionSummary,
     HistoryLine,
@@ -20,13 +23,10 @@ from ...book.shapes import (
     impact_with_notes,
     summary_of,
 )
-from ...desk import queries
-from ...desk.cases import live_id, load_case
-from ...desk.reports import approved_report, client_report, report_name
-from ...desk.store import NotFoundError
 from ...team.users import Role
 from .asking import FeedQuery, ImpactQuery, LetterQuery, ListQuery, ReportQuery
 from .calling import PREFIX, Call
+from .feed import Feed, changes_since
 
 MEDIA_TYPES = {
     "pdf": "application/pdf",

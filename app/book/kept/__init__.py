@@ -1,0 +1,1 @@
+"""The standing book: how each day's positions arrive and are kept."""

@@ -1,0 +1,1 @@
+"""Which actions touch the standing book, and what they make of its positions."""

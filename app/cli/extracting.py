@@ -1,0 +1,126 @@
+"""Commands that read notices and need no desk."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .options import Jobs, Json
+from .output import finding_line, print_table, progress_bar, say, warn
+
+if TYPE_CHECKING:
+    from ...model import Extraction
+
+commands = typer.Typer()
+
+
+@commands.command()
+def extract(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Notices, in any format.")],
+    as_json: Json = False,
+    jobs: Jobs = None,
+) -> None:
+    """Read notices, and print each event with its evidence and findings."""
+    from ..reader.pool import read_files
+
+    failed = False
+    with progress_bar() as progress:
+        for done, results in enumerate(read_files(list(files), jobs), 1):
+            for result in results:
+                if result.status == "unreadable":
+                    failed = True
+                    warn(f"{result.file}: {result.findings[0].message}")
+                if as_json:
+                    print(result.model_dump_json())
+                else:
+                    _print_extraction(result)
+            if len(files) > 20:
+                progress("Reading", done, len(files))
+    raise typer.Exit(int(failed))
+
+
+def _print_extraction(result: "Extraction") -> None:
+    from ..desk.action.fields import flatten, text_of
+
+    _print_heading(result)
+    if result.event:
+        tables = [(f"published.{name}", rows) for name, rows in result.event.published if isinstance(rows, tuple)]
+        hidden = ("arrangements", *(name + "." for name, _ in tables))
+        rows = []
+        for path, value in flatten(result.event).items():
+            place = result.evidence.get(path) or result.evidence.get(path.rpartition(".")[0])
+            if not path.startswith(hidden) and (path.rpartition(".")[2], value) not in (
+                ("adjusted", True),
+                ("cash_per_new_share", False),
+            ):
+                rows.append((path, (text_of(value) or "")[:70], place and f"page {place.page}: {place.text[:60]}"))
+        rows += [(name, f"{len(table)} rows", None) for name, table in tables if table]
+        print_table(("Field", "Value", "Read from"), rows, indent="  ")
+    say()
+
+
+@commands.command()
+def explain(
+    file: Annotated[str, typer.Argument(help="A notice, in any format.")],
+    as_json: Json = False,
+) -> None:
+    """Show what became of each sentence: read by which rules, stock text, a remark, or unread."""
+    from ..reader.pool import read_files
+
+    (results,) = read_files([file])
+    for result in results:
+        if result.status == "unreadable":
+            warn(f"{result.file}: {result.findings[0].message}")
+        elif as_json:
+            for sentence in result.sentences:
+                print(json.dumps({"file": result.file, "part": result.part} | sentence._asdict(), ensure_ascii=False))
+        else:
+            _print_account(result)
+    raise typer.Exit(int(any(result.status == "unreadable" for result in results)))
+
+
+def _print_heading(result: "Extraction") -> None:
+    say(f"{result.file}{f' ({result.part})' if result.part else ''}: {result.status.replace('_', ' ')}")
+    for finding in result.findings:
+        say(f"  ! {finding_line(finding)}")
+
+
+def _print_account(result: "Extraction") -> None:
+    _print_heading(result)
+    for sentence in result.sentences:
+        say(f"{sentence.account.upper() if sentence.account == 'unread' else sentence.account:<7} {sentence.text}")
+        say(f"{'':<7}   [{sentence.zone}] {', '.join(sentence.by)}")
+    counts = Counter(sentence.account for sentence in result.sentences)
+    say(", ".join(f"{counts[account]} {account}" for account in ("read", "stock", "remark", "unread")))
+
+
+@commands.command()
+def score(
+    folder: Annotated[Path, typer.Argument(help="Notices, each with a label STEM.json.")],
+    labels: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the labels are, if not in FOLDER.")] = None,
+    as_json: Json = False,
+    jobs: Jobs = None,
+) -> None:
+    """Measure extraction on labelled notices, field by field."""
+    from ..scoring import score_folder
+
+    result = score_folder(folder, labels, jobs)
+    if as_json:
+        print(json.dumps(vars(result)))
+    else:
+        rows = [
+            (name, result.right[name], count, f"{result.right[name] / count:.1%}")
+            for name, count in sorted(result.labelled.items())
+        ]
+        print_table(("Field", "Right", "Labelled", "Share"), rows, (False, True, True, True))
+        for fault in result.faults:
+            say(fault[:300])
+        total = result.labelled.total()
+        say(
+            f"{result.right.total() / max(total, 1):.1%} of {total} fields right in {result.files} files; "
+            f"{result.ready} of {result.clear} clear notices ready; {result.ready_but_wrong} ready but wrong; "
+            f"{result.lost} lost"
+        )
+    raise typer.Exit(int(result.ready_but_wrong > 0))

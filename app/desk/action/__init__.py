@@ -1,0 +1,1 @@
+"""How an action is derived from its notices and from what people added. Start at cases.py."""

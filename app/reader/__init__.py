@@ -1,0 +1,1 @@
+"""The worker processes that open files, and what runs in them."""

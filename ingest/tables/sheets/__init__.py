@@ -1,0 +1,1 @@
+"""Each form of table file, as sheets with rows of text."""
