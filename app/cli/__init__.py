@@ -16,6 +16,7 @@ from . import (
     reconciling,
     reporting,
     reviewing,
+    scoring,
     serving,
     settling,
     standing,
@@ -32,7 +33,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 GROUPS = (desk, serving, standing, reviewing, settling, reporting, reconciling, book, extracting, calculating)
-for group in (*GROUPS, accounts, team, mailing, upkeep):
+for group in (*GROUPS, scoring, accounts, team, mailing, upkeep):
     app.add_typer(group.commands)
 
 
