@@ -10,6 +10,7 @@ from exdate.app.cli.options import Status
 from exdate.app.desk.action.cases import STATUSES
 from exdate.model.exchanges import rule_table
 from samples import ROOT
+from surface import commands_of
 
 MAY_IMPORT = {"model": set(), "ingest": {"model"}, "extract": {"model"}, "adjust": {"model"}, "render": {"model"}}
 
@@ -27,13 +28,6 @@ def test_a_stage_imports_only_the_model(stage):
             if isinstance(node, ast.ImportFrom) and (node.level == depth or (node.module or "").startswith("exdate")):
                 imported.add(node.module.removeprefix("exdate.").partition(".")[0])
     assert imported == MAY_IMPORT[stage]
-
-
-def commands_of(group, above=""):
-    for name, command in group.commands.items():
-        yield above + name, command
-        if hasattr(command, "commands"):
-            yield from commands_of(command, f"{above}{name} ")
 
 
 def test_every_command_and_option_is_documented():
