@@ -15,7 +15,7 @@ from ..typeset import CORPUS, LAYOUTS, typeset
 from .notices import PROCEDURE
 
 ROUNDS = 3
-FURTHER = 150
+FURTHER = 90
 """About how many more files the long run reads than the short one."""
 PLAIN_LAYOUTS = ("--ruled", "--borderless", "--office")
 """Where a folder names its PDFs by layout, only these are measured."""
