@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench compare train
+.PHONY: demo test lint bench figures compare train
 
 demo: .venv/installed
 	@sh corpus/day/demo.sh $(BIN)/exdate
@@ -16,6 +16,9 @@ lint: .venv/installed-lint
 
 bench: .venv/installed-test
 	$(BIN)/python -m tests.bench $(PDFS)
+
+figures: .venv/installed-test
+	$(BIN)/python -m tests.figures $(SAMPLES)
 
 train: .venv/installed-train
 	$(BIN)/python -m tests.train

@@ -39,11 +39,18 @@ def results_at(revision, files):
         return results(files, folder)
 
 
+def verdicts(label, result):
+    """Each product has a row for its kind, and so on; of rows with one name, a wrong one stands for all."""
+    return {
+        row.field: row for row in sorted(comparisons({"event": None} | label, result), key=lambda row: not row.right)
+    }
+
+
 def changes(old, new, label):
     """Yield ("gained", "lost" or "changed", what)."""
     judged = set()
     if label is not None:
-        before, after = ({row.field: row for row in comparisons(label.get("event"), result)} for result in (old, new))
+        before, after = (verdicts(label, result) for result in (old, new))
         for field in before | after:
             was, now = (field not in side or side[field].right for side in (before, after))
             if was != now:

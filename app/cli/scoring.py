@@ -15,7 +15,9 @@ commands = typer.Typer()
 @commands.command()
 def score(
     folder: Annotated[Path, typer.Argument(help="Notices, each with a label STEM.json.")],
-    labels: Annotated[Path | None, typer.Option(metavar="DIR", help="Where the labels are, if not in FOLDER.")] = None,
+    labels: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where the labels are, if not in or beside it.")
+    ] = None,
     as_json: Json = False,
     jobs: Jobs = None,
 ) -> None:
@@ -33,9 +35,12 @@ def score(
         print_table(("Field", "Right", "Labelled", "Share"), rows, (False, True, True, True))
         for fault in result.faults:
             say(fault[:300])
+        if result.unlabelled:
+            say(f"{len(result.unlabelled)} without a label, and not scored: {', '.join(result.unlabelled)}"[:300])
         total = result.labelled.total()
         say(
             f"{result.right.total() / max(total, 1):.1%} of {total} fields right in {result.files} files; "
+            f"{result.exact} files exact; "
             f"{result.ready} of {result.clear} clear notices ready; {result.ready_but_wrong} ready but wrong; "
             f"{result.lost} lost"
         )
