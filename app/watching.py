@@ -1,5 +1,6 @@
 """The loop that `serve` and `watch` run: a list of chores, each done in every round."""
 
+import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,6 +18,13 @@ from .reader.pool import Workers
 Tell = Callable[[str], object]
 Chore = Callable[[Store, Tell], Iterable[str]]
 """It tells its news, and returns the faults that still stand."""
+SETTLING = 0.1
+"""The share of the interval that parts any two scans, and so for which a file must have been still."""
+GLANCING = 0.05
+"""The share of the interval between two glances at the folder."""
+SHORTEST_PAUSE = 0.05
+REST_PER_GLANCE = 50
+"""A glance at very many subfolders is followed by a rest this many times as long."""
 
 
 @dataclass
@@ -89,12 +97,33 @@ def do_round(desk: Path, chores: Sequence[Chore], tell: Tell) -> list[str]:
 
 
 def watch(desk: Path, chores: Sequence[Chore], stop: Event, interval: float, tell: Tell) -> None:
-    """Run until `stop` is set. A fault such as a full disk is told once, and the next round tries again."""
+    """Run until `stop` is set. A fault such as a full disk is told once, and the next round tries again.
+
+    A notice that arrives between two rounds gets one of its own. Positions do not, for half a book must not pass for
+    a whole one just because its copy paused.
+    """
+    folders = [chore.folder for chore in chores if isinstance(chore, NoticeFolder)]
+    for_notices = [chore for chore in chores if isinstance(chore, NoticeFolder | Reading)]
     told: list[str] = []
+    due = time.monotonic()
     while not stop.is_set():
-        faults = do_round(desk, chores, tell)
+        is_full = time.monotonic() >= due
+        faults = do_round(desk, chores if is_full else for_notices, tell)
         for fault in faults:
             if fault not in told:
                 tell(fault)
-        told = faults
-        stop.wait(interval)
+        told = faults if is_full else [*told, *faults]
+        if is_full:
+            due = time.monotonic() + interval
+        _rest(folders, stop, interval, due)
+
+
+def _rest(folders: Sequence[Folder], stop: Event, interval: float, due: float) -> None:
+    """Until the next round is due, or something stirs in a folder."""
+    pause = max(interval * SETTLING, SHORTEST_PAUSE)
+    while not stop.wait(pause) and time.monotonic() < due:
+        before = time.thread_time()
+        if any(folder.stirs() for folder in folders):
+            return
+        earned = (time.thread_time() - before) * REST_PER_GLANCE
+        pause = min(max(interval * GLANCING, SHORTEST_PAUSE, earned), due - time.monotonic())

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from ..mail.inbox import MailIn
 
 commands = typer.Typer()
-Interval = Annotated[float, typer.Option(min=0.05, metavar="SECONDS", help="The pause between scans of the folder.")]
+Interval = Annotated[
+    float, typer.Option(min=0.05, metavar="SECONDS", help="The pause between full scans; a new notice is seen sooner.")
+]
 Positions = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="A folder of daily positions files, dated by their names or a column."),

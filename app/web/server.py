@@ -13,12 +13,16 @@ import uvicorn
 from ...model import ExdateError
 from ..desk.store import Store
 from ..reader.pool import Workers
+from ..warming import warm_up
 from ..watching import Chore, Reading, watch
+from . import changes
 from .guard import is_loopback
 from .identity import SingleSignOn, is_for_team
 from .site import create_site
+from .visit import pages
 
 TOKEN_LENGTH = 16
+FIRST_PAGES = ("base.html", "parts.html", "rows.html", "today.html", "queue.html")
 
 
 def serve(
@@ -53,6 +57,10 @@ def serve(
         ) from error
     stop = threading.Event()
     with listener, Store(desk, create=True), Workers(1) as readers, Workers(1) as painters:
+        if folder:  # Before the page answers: from then on, a notice is expected to show at once.
+            warm_up(readers)
+            for name in FIRST_PAGES:
+                pages.get_template(name)
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
         tell(
             f"The review page is at {address}" + (f" and {folder} is watched." if folder else "") + " Stop with Ctrl+C."
@@ -63,6 +71,7 @@ def serve(
         if browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         site = create_site(desk, readers, painters, token=token, watched=folder, as_of=as_of, sso=sso)
+        site.router.routes.append(changes.route(desk, sso))
         with suppress(KeyboardInterrupt):
             uvicorn.Server(uvicorn.Config(site, log_level="warning", proxy_headers=False)).run(sockets=[listener])
         stop.set()

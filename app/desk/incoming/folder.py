@@ -4,6 +4,7 @@ import os
 import re
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -18,11 +19,20 @@ UNFINISHED = re.compile(
     r"^(\.|~\$)|\.(part|partial|crdownload|download|tmp|filepart)$|^(thumbs\.db|desktop\.ini)$", re.I
 )
 BATCH = 100
+QUICK_LOOKS = 3
+"""A new file that still changes after this many scans is a slow copy, and is not worth hurrying for."""
 Signature = tuple[int, int]
 
 
 def signature_of(status: os.stat_result) -> Signature:
     return status.st_size, status.st_mtime_ns
+
+
+def _changed_at(folder: str) -> int | None:
+    try:
+        return os.stat(folder).st_mtime_ns  # noqa: PTH116
+    except OSError:
+        return None
 
 
 class Folder:
@@ -34,12 +44,18 @@ class Folder:
         self.path = path.resolve()
         self._ignore = {str(other.resolve()) for other in ignore}
         self._unsettled: dict[str, Signature] = {}
+        self._looks: dict[str, int] = {}
+        self._folders: dict[str, int | None] = {}
+        self._copied: dict[int, str] = {}
+        """The hash of each file that was taken, by its inode, which outlasts a change of name."""
+        self._beginnings: dict[str, str] = {}
 
     @property
     def prefix(self) -> str:
         return printable(str(self.path).rstrip(os.sep) + os.sep)
 
     def _walk(self, folder: str, errors: dict[str, str]) -> Iterator[tuple[str, Signature]]:
+        self._folders[folder] = _changed_at(folder)  # Before the listing, so that no arrival falls between the two.
         try:
             with os.scandir(folder) as listing:
                 entries = sorted(listing, key=lambda entry: entry.name)
@@ -47,6 +63,8 @@ class Folder:
             errors[os.path.join(folder, "")] = f"The folder cannot be opened: {error.strerror}."  # noqa: PTH118
             return
         is_desk = any(entry.name == DATABASE for entry in entries)
+        if is_desk:  # SQLite's own files come and go with each scan, which would call for the next.
+            del self._folders[folder]
         for entry in entries:
             if UNFINISHED.search(entry.name) or entry.path in self._ignore:
                 continue
@@ -63,7 +81,14 @@ class Folder:
     def listing(self) -> tuple[dict[str, Signature], dict[str, str]]:
         """The files, and what cannot be opened with the reason, by path."""
         errors: dict[str, str] = {}
+        self._folders = {}
         return dict(self._walk(str(self.path), errors)), errors
+
+    def stirs(self) -> bool:
+        """Whether a scan would be worth it now. It is only a hint: a file that changes in place gives none."""
+        return any(looks <= QUICK_LOOKS for path, looks in self._looks.items() if path in self._unsettled) or any(
+            _changed_at(folder) != then for folder, then in self._folders.items()
+        )
 
     def scan(self, store: Store, progress: Progress) -> int:
         """Keep a copy of each settled new file, and return how many files are still changing."""
@@ -77,6 +102,7 @@ class Folder:
         }
         settled = [path for path, signature in changed.items() if self._unsettled.get(path) == signature]
         self._unsettled = dict(changed)
+        self._looks = {path: self._looks.get(path, 0) + 1 for path in changed if printable(path) not in known}
         queue = iter(settled)
         for done in range(0, len(settled), BATCH):
             copies = [(path, self._copy(store, path, changed[path], errors)) for path in islice(queue, BATCH)]
@@ -103,19 +129,31 @@ class Folder:
             return None
         try:
             data = file_bytes(Path(path))
-            if signature_of(Path(path).stat()) != signature or len(data) != signature[0]:
+            status = Path(path).stat()
+            if signature_of(status) != signature or len(data) != signature[0]:
                 return None
         except OSError as error:
             errors[path] = f"The file cannot be opened: {error.strerror}."
             return None
         del self._unsettled[path]
-        return store.keep_original(data)
+        sha256 = store.keep_original(data)
+        self._note_beginning(store, status.st_ino, sha256, data)
+        return sha256
+
+    def _note_beginning(self, store: Store, inode: int, sha256: str, data: bytes) -> None:
+        """A copy may stall, be taken, and get its real name once it is whole. Inodes are reused, so bytes decide."""
+        earlier, self._copied[inode] = self._copied.get(inode), sha256
+        with suppress(OSError):
+            if inode and earlier and data.startswith(store.original(earlier).read_bytes().rstrip(b"\0")):
+                self._beginnings[sha256] = earlier
 
     def _record(self, store: Store, path: str, signature: Signature, sha256: str, known: dict[str, Any]) -> None:
         register(store, sha256, path.removeprefix(self.prefix))
         store.run("INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?, NULL)", path, *signature, sha256)
         if path in known and known[path]["sha256"]:
             retire_fragment(store, known[path]["sha256"], sha256)
+        if beginning := self._beginnings.pop(sha256, None):
+            retire_fragment(store, beginning, sha256)
 
     def take_again(self, store: Store, hashes: Iterable[str]) -> None:
         """Have the next scans copy the files of these originals anew."""

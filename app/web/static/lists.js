@@ -80,9 +80,24 @@
   behind.textContent = "The desk does not answer, so this list may be out of date. Reload the page.";
   live.before(behind);
 
+  // The desk's mark is cheap to ask for, and moves with each notice. The list is fetched then, and now and again anyway.
+  const [FIRST_GLANCE_MS, GLANCE_MS, REFRESH_MS] = [700, 200, 4000];
+  let [seen, refreshed] = [undefined, performance.now()];
+
+  const markOfDesk = () =>
+    fetch("/changes").then((answer) => (answer.ok ? answer.text() : null)).catch(() => null);
+
   async function keepUp() {
-    if (!document.hidden && !isInUse()) behind.hidden = await refresh().then(() => true, () => false);
-    setTimeout(keepUp, 4000);
+    let pause = GLANCE_MS;
+    if (!document.hidden && !isInUse()) {
+      const mark = await markOfDesk();
+      if (mark === null) pause = REFRESH_MS;
+      if (mark === null || mark !== seen || performance.now() - refreshed > REFRESH_MS) {
+        behind.hidden = await refresh().then(() => true, () => false);
+        [seen, refreshed] = [mark, performance.now()];
+      }
+    }
+    setTimeout(keepUp, pause);
   }
-  setTimeout(keepUp, 4000);
+  setTimeout(keepUp, FIRST_GLANCE_MS);
 })();
