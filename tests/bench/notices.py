@@ -1,13 +1,14 @@
 """As many different notices as a measurement needs, and a desk of them."""
 
+import os
 from datetime import date, timedelta
 
 from stdnum import isin
 
-from ..typeset import CORPUS
+from ..typeset import CORPUS, typeset
 from .measuring import measured
 
-LARGE = 10_000
+MANY = int(os.environ.get("BENCH_NOTICES") or 2000)
 # A real notice is about two pages, most of it procedure that holds no terms.
 PROCEDURE = (
     "Members are asked to tell their clients about the change in good time. The clearing house books it overnight, "
@@ -20,14 +21,17 @@ def code_of(number):
     return "".join(chr(65 + number // 26**place % 26) for place in range(3)) + "X"
 
 
+def company_of(number):
+    return "".join(chr(97 + int(digit)) for digit in f"{number:05}").capitalize()
+
+
 def numbered_notice(number):
     body = f"DE000B{number:05}"
     day = date(2020, 1, 14) + timedelta(7 * (number % 360))
     text = (CORPUS / "pdf-sources" / "brennholt-special-dividend.txt").read_text(encoding="utf-8")
-    name = "".join(chr(97 + int(digit)) for digit in f"{number:05}").capitalize()
     changes = {
         "DE000BRH2L06": body + isin.calc_check_digit(body),
-        "Brennholt": name,
+        "Brennholt": company_of(number),
         "7 December 2026": str(day - timedelta(20)),
         "12 January 2027": str(day),
         "B2RH": "",
@@ -39,11 +43,13 @@ def numbered_notice(number):
     return text
 
 
-def large_desk(work):
-    """Made once for all subjects. Its actions take effect on 360 Tuesdays from 14 January 2020 on."""
-    if not (work / "large").exists():
-        (work / "texts").mkdir()
-        for number in range(LARGE):
-            (work / "texts" / f"{number}.txt").write_text(numbered_notice(number), encoding="utf-8")
-        print(f"run, {LARGE:,} texts: {measured('run', work / 'texts', '--desk', work / 'large')[0]:.0f} s")
-    return work / "large"
+def full_folder(work, count=MANY):
+    """PDFs and their desk, made once for all subjects. The actions fall on 360 Tuesdays from 14 January 2020."""
+    folder, desk = work / f"notices-{count}", work / f"desk-{count}"
+    if not folder.exists():
+        folder.mkdir()
+        for number in range(count):
+            (folder / f"{number}.pdf").write_bytes(typeset(numbered_notice(number) + PROCEDURE))
+        seconds, peak = measured("run", folder, "--desk", desk)
+        print(f"run, {count:,} PDFs: {seconds:.1f} s, largest process {peak:.0f} MB")
+    return folder, desk

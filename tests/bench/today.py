@@ -1,4 +1,4 @@
-"""Today, with 10,000 actions and a standing book of 1,000,000 positions."""
+"""Today, with a large desk and a standing book of 1,000,000 positions."""
 
 import random
 import shutil
@@ -6,16 +6,16 @@ import statistics
 from datetime import date
 
 from .measuring import browsing, measured, page_milliseconds
-from .notices import LARGE, code_of, large_desk
+from .notices import MANY, code_of, full_folder
 
-POSITIONS, PRODUCTS, ACCOUNTS = 1_000_000, 2000, 500
+POSITIONS, PRODUCTS, ACCOUNTS = 1_000_000, min(MANY, 2000), 500
 DAYS = {date(2020, 1, 10): "all still to come", date(2026, 6, 5): "most of them past"}
 LOADS = 9
 
 
 def write_book(path):
     chance = random.Random(1)
-    codes = [code_of(number) for number in chance.sample(range(LARGE), PRODUCTS)]
+    codes = [code_of(number) for number in chance.sample(range(MANY), PRODUCTS)]
     with path.open("w") as stream:
         stream.write("account,product,kind,expiry,call_put,strike,version,size,quantity\n")
         for _ in range(POSITIONS):
@@ -26,7 +26,7 @@ def write_book(path):
 
 
 def measure(work):
-    desk = shutil.copytree(large_desk(work), work / "with-book")
+    desk = shutil.copytree(full_folder(work)[1], work / "with-book")
     write_book(work / "standing.csv")
     for day, actions in DAYS.items():
         seconds, peak = measured("positions", work / "standing.csv", "--as-of", day, "--desk", desk)
@@ -35,7 +35,7 @@ def measure(work):
             client.get("/queue")  # Compiles the shared templates.
             first, *later = (page_milliseconds(client, "/") for _ in range(1 + LOADS))
         print(
-            f"Today, {LARGE:,} actions, {actions}: {statistics.median(later):.0f} ms, "
+            f"Today, {MANY:,} actions, {actions}: {statistics.median(later):.0f} ms, "
             f"and {first:.0f} ms for the first load of a new book"
         )
         print(f"impact, 30 days: {measured('impact', '--as-of', day, '--days', 30, '--desk', desk)[0]:.1f} s")
