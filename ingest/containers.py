@@ -45,14 +45,18 @@ def kind_of(data: bytes) -> Kind:
         return "rtf"
     if IMAGE.match(data):
         return "image"
-    headers = data[:20000].lstrip(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").split(b"\n\n")[0].decode("latin-1")
-    names = {name.lower() for name in HEADER.findall(headers)}
-    is_mail = len(names) >= 3 and re.match(r"[\w-]+:|From ", headers)
-    if is_mail and names & {"mime-version", "content-type", "received", "message-id"}:
+    if _is_email(data[:20000].lstrip(b"\xef\xbb\xbf").decode("latin-1")):
         return "email"
     if re.search(rb"%PDF-\d\.\d", data[:4096]):
         return "pdf"
     return "html" if PAGE.search(decode(data[:8192])) else "text"
+
+
+def _is_email(head: str) -> bool:
+    if not re.match(r"[\w-]+:|From ", head):
+        return False
+    names = {name.lower() for name in HEADER.findall(head.replace("\r\n", "\n").split("\n\n")[0])}
+    return len(names) >= 3 and bool(names & {"mime-version", "content-type", "received", "message-id"})
 
 
 def _zip_kind(data: bytes) -> Kind:

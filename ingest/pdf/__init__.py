@@ -13,7 +13,7 @@ from PIL import Image, ImageOps
 
 from ...model import Document, ExdateError
 from .. import limits
-from . import ocr, pdfium, pictures, plumber
+from . import ocr, pdfium, pictures
 from .footnotes import set_marks_apart
 from .layout import page_to_sheet, sheets_to_document
 from .page import Page
@@ -22,17 +22,23 @@ OCR_PIXELS = 3500
 SCREEN_PIXELS = 1700
 FEW_WORDS = 15
 MOST_DOUBTS = 20
+END_MARK_BYTES = 4096
+SIGNS = re.compile(r"[#$%&*+;<=?@\\^!\"\[\]]")
+# Text is garbled if more than one in so many characters is unmapped or, in a text of some length, a sign.
+PER_UNMAPPED, PER_SIGN, SOME_LENGTH = 10, 5, 100
 logging.getLogger("pdfminer").setLevel(logging.ERROR)
 
 
 def pdf_document(data: bytes, on_page: Callable[[], object]) -> Document:
     data = data[data.index(b"%PDF-") :]
-    doubts = [] if b"%%EOF" in data[-4096:] else ["The PDF has no end mark, so it may be incomplete."]
+    doubts = [] if b"%%EOF" in data[-END_MARK_BYTES:] else ["The PDF has no end mark, so it may be incomplete."]
     try:
         return _document(_pdfium_pages(data, doubts), doubts, on_page)
     except pypdfium2.PdfiumError as error:
         if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
             raise ExdateError("is locked with a password: add an unlocked copy") from error
+    from . import plumber  # pdfminer is slow to load, and seldom needed.
+
     try:
         return _document(plumber.read_pages(data), [*doubts, "The PDF is damaged; parts may be missing."], on_page)
     except ExdateError:
@@ -86,9 +92,10 @@ def _render(pdf: pypdfium2.PdfDocument, index: int, pixels: int) -> Image.Image:
 
 def _garbled(page: Page) -> bool:
     """A font without a Unicode map yields glyph numbers, which may even look like digits and signs."""
-    text = "".join(word.text for word in page.words)
-    odd = len(re.findall(r"[#$%&*+;<=?@\\^!\"\[\]]", text))
-    return page.unmapped * 10 > len(text) or (len(text) > 100 and odd * 5 > len(text))
+    text = "".join([word.text for word in page.words])
+    if page.unmapped * PER_UNMAPPED > len(text):
+        return True
+    return len(text) > SOME_LENGTH and len(SIGNS.findall(text)) * PER_SIGN > len(text)
 
 
 def _pdfium_pages(data: bytes, doubts: list[str]) -> Iterator[Page]:

@@ -1,47 +1,83 @@
-"""PDFium's functions for each glyph or object, called with plain integers for pointers, which is far faster."""
+"""PDFium's functions for each glyph or object. A page needs some 20,000 calls, so their cost is what counts.
+
+The functions declare no argument types, since converting an argument takes ctypes longer than PDFium takes to answer.
+An integer is therefore passed as a C int: an address must go through `pointer` first.
+"""
 
 import ctypes
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from itertools import repeat
 from typing import Any
 
+import numpy as np
 import pypdfium2.raw as raw
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
-_INT, _POINTER = ctypes.c_int, ctypes.c_void_p
+Pointer = Any
+BATCH = 1024
 
-
-def _direct(function: Any, result: Any, *arguments: Any) -> Callable[..., Any]:
-    return ctypes.PYFUNCTYPE(result, _POINTER, *arguments)(address_of(function))
-
-
-def address_of(handle: Any) -> int:
-    return ctypes.cast(handle, _POINTER).value or 0
+pointer: Callable[[int | None], Pointer] = ctypes.c_void_p.from_param
 
 
-def rows(array: NDArray[Any], column: int = 0) -> range:
-    """The address of each row, for PDFium to write into."""
-    start = array.ctypes.data + column * array.itemsize
-    return range(start, start + array.nbytes, array.strides[0] or 1)
+def _address_of(handle: Any) -> int:
+    return ctypes.cast(handle, ctypes.c_void_p).value or 0
 
 
-code = _direct(raw.FPDFText_GetUnicode, ctypes.c_uint, _INT)
-loose_box = _direct(raw.FPDFText_GetLooseCharBox, _INT, _INT, _POINTER)
-ink_box = _direct(raw.FPDFText_GetCharBox, _INT, _INT, *[_POINTER] * 4)
-origin = _direct(raw.FPDFText_GetCharOrigin, _INT, _INT, _POINTER, _POINTER)
-text_matrix = _direct(raw.FPDFText_GetMatrix, _INT, _INT, _POINTER)
-font_size = _direct(raw.FPDFText_GetFontSize, ctypes.c_double, _INT)
-text = _direct(raw.FPDFText_GetText, _INT, _INT, _INT, _POINTER)
-unmapped = _direct(raw.FPDFText_HasUnicodeMapError, _INT, _INT)
-owner = _direct(raw.FPDFText_GetTextObject, _POINTER, _INT)
+def pointer_to(handle: Any) -> Pointer:
+    return pointer(_address_of(handle))
 
-page_object = _direct(raw.FPDFPage_GetObject, _POINTER, _INT)
-form_object = _direct(raw.FPDFFormObj_GetObject, _POINTER, ctypes.c_ulong)
-object_type = _direct(raw.FPDFPageObj_GetType, _INT)
-bounds = _direct(raw.FPDFPageObj_GetBounds, _INT, *[_POINTER] * 4)
-fill_colour = _direct(raw.FPDFPageObj_GetFillColor, _INT, *[_POINTER] * 4)
-transparent = _direct(raw.FPDFPageObj_HasTransparency, _INT)
-render_mode = _direct(raw.FPDFTextObj_GetTextRenderMode, _INT)
-clip = _direct(raw.FPDFPageObj_GetClipPath, _POINTER)
-count_clip_paths = _direct(raw.FPDFClipPath_CountPaths, _INT)
-count_marks = _direct(raw.FPDFPageObj_CountMarks, _INT)
-set_active = _direct(raw.FPDFPageObj_SetIsActive, _INT, _INT)
+
+def pointers(addresses: Iterable[int]) -> list[Pointer]:
+    return list(map(pointer, addresses))
+
+
+def _direct(function: Any, result: Any = ctypes.c_int) -> Callable[..., Any]:
+    return ctypes.PYFUNCTYPE(result)(_address_of(function))
+
+
+class _Writing:
+    """A function that writes a row of numbers through pointers, one for each of `columns`.
+
+    It writes into the same rows every time, so that their pointers are made once. Like PDFium, it serves one thread.
+    """
+
+    def __init__(self, function: Any, dtype: DTypeLike, width: int, columns: Iterable[int], unknown: int = 0) -> None:
+        self._function, self._unknown = _direct(function), unknown
+        self._rows = rows = np.empty((BATCH, width), dtype)
+        starts = (rows.ctypes.data + column * rows.itemsize for column in columns)
+        self._columns = [pointers(range(start, start + rows.nbytes, rows.strides[0])) for start in starts]
+
+    def __call__(self, items: Sequence[Any], text_page: Pointer = None) -> NDArray[Any]:
+        """A row for each pointer to an object, or for each index of a glyph in the text page."""
+        leading = [] if text_page is None else [repeat(text_page)]
+        found = np.empty((len(items), self._rows.shape[1]), self._rows.dtype)
+        for start in range(0, len(items), BATCH):
+            batch = items[start : start + BATCH]
+            self._rows.fill(self._unknown)
+            deque(map(self._function, *leading, batch, *self._columns), 0)
+            found[start : start + BATCH] = self._rows[: len(batch)]
+        return found
+
+
+code = _direct(raw.FPDFText_GetUnicode, ctypes.c_uint)
+font_size = _direct(raw.FPDFText_GetFontSize, ctypes.c_double)
+text = _direct(raw.FPDFText_GetText)
+unmapped = _direct(raw.FPDFText_HasUnicodeMapError)
+owner = _direct(raw.FPDFText_GetTextObject, ctypes.c_void_p)
+loose_boxes = _Writing(raw.FPDFText_GetLooseCharBox, np.float32, 4, [0])
+ink_boxes = _Writing(raw.FPDFText_GetCharBox, np.float64, 4, [0, 2, 1, 3])
+origins = _Writing(raw.FPDFText_GetCharOrigin, np.float64, 2, [0, 1])
+text_matrices = _Writing(raw.FPDFText_GetMatrix, np.float32, 6, [0])
+
+page_object = _direct(raw.FPDFPage_GetObject, ctypes.c_void_p)
+form_object = _direct(raw.FPDFFormObj_GetObject, ctypes.c_void_p)
+object_type = _direct(raw.FPDFPageObj_GetType)
+transparent = _direct(raw.FPDFPageObj_HasTransparency)
+render_mode = _direct(raw.FPDFTextObj_GetTextRenderMode)
+clip = _direct(raw.FPDFPageObj_GetClipPath, ctypes.c_void_p)
+count_clip_paths = _direct(raw.FPDFClipPath_CountPaths)
+count_marks = _direct(raw.FPDFPageObj_CountMarks)
+set_active = _direct(raw.FPDFPageObj_SetIsActive)
+bounds = _Writing(raw.FPDFPageObj_GetBounds, np.float32, 4, range(4))
+fill_colours = _Writing(raw.FPDFPageObj_GetFillColor, np.int32, 4, range(4), unknown=-1)

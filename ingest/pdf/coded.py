@@ -9,47 +9,37 @@ import re
 from collections.abc import Callable
 from itertools import pairwise
 
-from .lines import JUMP_GAP, Cell, Line, Row, lines_to_segments, segments_to_cells, text_of
-from .page import Word
+from .lines import Cell, Line, Row, height_of, middle_of, pitch, segments_to_cells, text_of
+from .pieces import CODE, WIDEST_PITCH, CutLines, Pieces, as_drawn, is_cell_by_cell, is_code
 
-GUTTER_IN_SPACES = 1.25
 MIN_COLUMNS = 3
-SAME_EDGE = 0.5
-"""In points."""
 # In line heights
-WIDEST_SPACE = 0.55
-WIDEST_PITCH = 1.8
 PITCH_TOLERANCE = 0.06
 ROW_GAP = 3
 OVERLAP = 0.3
 
-CODE = re.compile(r"(?!(?:ISIN|CODE|NAME|OLD|NEW|ALT|NEU)$)(?=.*[A-Z])[A-Z0-9]{2,6}")
-IDENTIFIER = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d")
 FIGURE = re.compile(r"\d+[.,]\d+")
 TITLE = re.compile(r"\bISIN\b|\bname\b", re.I)
 
-Pieces = list[Line]
-"""A line, cut wherever a gap is wider than a space."""
 
-
-def take_coded_rows(lines: list[Line]) -> tuple[list[Row], list[Line]]:
+def take_coded_rows(lines: list[Line], segments: list[list[Line]]) -> tuple[list[Row], list[Line]]:
     """Return the rows of such tables, and the lines that are left."""
     seeds = [i for i, line in enumerate(lines) if CODE.fullmatch(line[0].text) or TITLE.search(text_of(line))]
     if not seeds:
         return [], lines
-    pieces = _lines_to_pieces(lines)
+    pieces = CutLines(lines, segments)
     rows: list[Row] = []
     taken: set[int] = set()
     floor = 0
     for seed in seeds:
-        if seed < floor or not (_is_code(pieces[seed][0]) or len(pieces[seed]) >= MIN_COLUMNS):
+        if seed < floor or not (is_code(pieces[seed][0]) or len(pieces[seed]) >= MIN_COLUMNS):
             continue
         start, end = _extent(pieces, seed, floor)
-        found = _pieces_to_rows([piece for line in pieces[start:end] for piece in line])
+        found = _pieces_to_rows([piece for index in range(start, end) for piece in pieces[index]])
         if found:
             rows += found
-            taken.update(i for i in range(start, end) if found[0].top <= _middle(lines[i]) <= found[-1].bottom)
-        if found or _is_code(pieces[seed][0]):
+            taken.update(i for i in range(start, end) if found[0].top <= middle_of(lines[i]) <= found[-1].bottom)
+        if found or is_code(pieces[seed][0]):
             floor = end
     return rows, [line for i, line in enumerate(lines) if i not in taken]
 
@@ -72,21 +62,9 @@ def _is_rest(row: Row, titles: Row, above: Row) -> bool:
     return cut and _has_code(above) and _is_titles(titles)
 
 
-def _height(line: Line) -> float:
-    return max(line[0].bottom - line[0].top, 1)
-
-
-def _middle(line: Line) -> float:
-    return (line[0].top + line[0].bottom) / 2
-
-
-def _is_code(piece: Line) -> bool:
-    return len(piece) == 1 and bool(CODE.fullmatch(piece[0].text))
-
-
 def _has_code(row: Row) -> bool:
     """A code alone, such as the XEUR that signs a notice, is no row of a table."""
-    return len(row.cells[0].lines) == 1 and _is_code(row.cells[0].lines[0]) and _filled(row) > 1
+    return len(row.cells[0].lines) == 1 and is_code(row.cells[0].lines[0]) and _filled(row) > 1
 
 
 def _is_titles(row: Row) -> bool:
@@ -94,70 +72,17 @@ def _is_titles(row: Row) -> bool:
     return all(cell.lines for cell in row.cells) and not _has_code(row) and not re.search(r"\d", text)
 
 
-def _lines_to_pieces(lines: list[Line]) -> list[Pieces]:
-    gaps = ((word.left - before.right) / _height(line) for line in lines for before, word in pairwise(line))
-    spaces = sorted(gap for gap in gaps if JUMP_GAP < gap < WIDEST_SPACE) or [WIDEST_SPACE]
-    gutter = GUTTER_IN_SPACES * spaces[len(spaces) // 2]
-    stretched = _stretched(lines)
-    return [_cut(segments, gutter, stretched) for segments in lines_to_segments(lines)]
-
-
-def _as_drawn(lines: list[Line]) -> list[Word]:
-    return sorted((word for line in lines for word in line), key=lambda word: word.order)
-
-
-def _is_cell_by_cell(words: list[Word]) -> bool:
-    """Only then does the drawing go back up as it moves right."""
-    return any(word.top < before.top - 1 and word.left > before.right for before, word in pairwise(words))
-
-
-def _stretched(lines: list[Line]) -> set[int]:
-    """The words that follow a justified space. Drawn cell by cell, a cell's next line begins under its first word."""
-    words = _as_drawn(lines)
-    if not _is_cell_by_cell(words):
-        return set()
-    stretched: set[int] = set()
-    run = words[:1]
-    for word in words[1:]:
-        if abs(word.top - run[-1].top) < 1:
-            run.append(word)
-            continue
-        cell = next((run[i:] for i, other in enumerate(run) if abs(other.left - word.left) < SAME_EDGE), [])
-        wraps = 0 < _pitch(run, [word]) < WIDEST_PITCH and not _is_code([word])
-        if wraps and not any(_is_code([other]) or IDENTIFIER.fullmatch(other.text) for other in cell):
-            stretched.update(other.order for other in cell[1:])
-        run = [word]
-    return stretched
-
-
-def _cut(segments: list[Line], gutter: float, stretched: set[int]) -> Pieces:
-    """An ISIN cannot wrap, so it fills its cell and may stand as close to the next as a space."""
-    pieces: Pieces = []
-    for segment in segments:
-        for before, word in zip([None, *segment], segment, strict=False):
-            apart = (
-                not before
-                or word.left - before.right > gutter * _height(segment)
-                or IDENTIFIER.fullmatch(before.text)
-                or IDENTIFIER.fullmatch(word.text)
-            )
-            if not pieces or (apart and word.order not in stretched):
-                pieces.append([])
-            pieces[-1].append(word)
-    return pieces
-
-
-def _extent(lines: list[Pieces], seed: int, floor: int) -> tuple[int, int]:
+def _extent(lines: CutLines, seed: int, floor: int) -> tuple[int, int]:
     """The lines around the seed that keep to its gutters. Below a code, only codes may stand in the first column."""
     columns = [(piece[0].left, piece[-1].right) for piece in lines[seed]]
     start, end = seed, seed + 1
-    coded = _is_code(lines[seed][0])
+    coded = is_code(lines[seed][0])
     while end < len(lines) and _near(lines[end - 1], lines[end]) and (wider := _widened(columns, lines[end])):
         first = lines[end][0]
         if first[0].left < wider[0][1]:
-            if coded and (not _is_code(first) or wider[0][1] < columns[0][0]):
+            if coded and (not is_code(first) or wider[0][1] < columns[0][0]):
                 break
-            coded = _is_code(first)
+            coded = is_code(first)
         columns, end = wider, end + 1
     while start > floor and _near(lines[start - 1], lines[start]) and (wider := _widened(columns, lines[start - 1])):
         if wider[0][1] < columns[0][0]:
@@ -167,7 +92,7 @@ def _extent(lines: list[Pieces], seed: int, floor: int) -> tuple[int, int]:
 
 
 def _near(above: Pieces, below: Pieces) -> bool:
-    return below[0][0].top - above[0][0].bottom < ROW_GAP * _height(below[0])
+    return below[0][0].top - above[0][0].bottom < ROW_GAP * height_of(below[0])
 
 
 def _widened(columns: list[tuple[float, float]], line: Pieces) -> list[tuple[float, float]] | None:
@@ -189,19 +114,19 @@ def _pieces_to_rows(pieces: Pieces) -> list[Row]:
     columns = _under_their_titles(segments_to_cells(pieces))
     if len(columns) < MIN_COLUMNS or any(FIGURE.fullmatch(word.text) for piece in pieces for word in piece):
         return []
-    leading = min([WIDEST_PITCH, *(_pitch(*pair) for column in columns for pair in pairwise(column.lines))])
+    leading = min([WIDEST_PITCH, *(pitch(*pair) for column in columns for pair in pairwise(column.lines))])
     leading += PITCH_TOLERANCE
-    padded = all(_pitch(above, below) > leading for above, below in pairwise(columns[0].lines) if _is_code(below))
+    padded = all(pitch(above, below) > leading for above, below in pairwise(columns[0].lines) if is_code(below))
 
     def by_pitch(above: Line, below: Line) -> bool:
-        return padded and _pitch(above, below) <= leading
+        return padded and pitch(above, below) <= leading
 
     def by_order(above: Line, below: Line) -> bool:
-        return below[0].order == above[-1].order + 1 and _pitch(above, below) <= leading
+        return below[0].order == above[-1].order + 1 and pitch(above, below) <= leading
 
     if rows := _table_in(_columns_to_rows(columns, by_pitch)):
         return rows
-    if _is_cell_by_cell(_as_drawn(pieces)):
+    if is_cell_by_cell(as_drawn(pieces)):
         return _table_in(_columns_to_rows(columns, by_order))
     return _undecided(_columns_to_rows(columns, lambda above, below: False))
 
@@ -218,7 +143,7 @@ def _under_their_titles(columns: list[Cell]) -> list[Cell]:
 
 
 def _lies_above(column: Cell, other: Cell) -> bool:
-    return _middle(column.lines[-1]) < other.lines[0][0].top
+    return middle_of(column.lines[-1]) < other.lines[0][0].top
 
 
 def _undecided(rows: list[Row]) -> list[Row]:
@@ -253,11 +178,7 @@ def _filled(row: Row) -> int:
 
 
 def _follows(above: Row, row: Row) -> bool:
-    return row.top - above.bottom < WIDEST_PITCH * _height(above.cells[0].lines[0])
-
-
-def _pitch(above: Line, below: Line) -> float:
-    return (_middle(below) - _middle(above)) / _height(below)
+    return row.top - above.bottom < WIDEST_PITCH * height_of(above.cells[0].lines[0])
 
 
 def _columns_to_rows(columns: list[Cell], one_cell: Callable[[Line, Line], bool]) -> list[Row]:
@@ -270,7 +191,7 @@ def _columns_to_rows(columns: list[Cell], one_cell: Callable[[Line, Line], bool]
     rows: list[Row] = []
     for index, stack in sorted(stacks, key=lambda entry: entry[1][0][0].top):
         first, last = stack[0][0], stack[-1][0]
-        if not rows or first.top > rows[-1].bottom - OVERLAP * _height(stack[0]):
+        if not rows or first.top > rows[-1].bottom - OVERLAP * height_of(stack[0]):
             rows.append(Row([Cell(cell.left, cell.right) for cell in columns], first.top, last.bottom, first.page))
         rows[-1].cells[index].lines += stack
         rows[-1].bottom = max(rows[-1].bottom, last.bottom)

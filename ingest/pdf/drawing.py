@@ -1,9 +1,8 @@
 """One walk over the objects of a page, forms included. Boxes are in PDF space: left, low, right, high."""
 
 import ctypes
-from collections import deque
 from dataclasses import dataclass, field
-from itertools import pairwise, repeat
+from itertools import compress, pairwise, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,14 +10,16 @@ import pypdfium2.raw as raw
 from numpy.typing import NDArray
 
 from . import calls
-from .glyphs import Boxes
+from .glyphs import Boxes, Mask
 from .page import THIN, Rectangle, strokes_of
 
 Matrix = tuple[float, float, float, float, float, float]
 IDENTITY: Matrix = (1, 0, 0, 1, 0, 0)
 DEEPEST_FORM = 40
 MOST_SEGMENTS = 5000
+RECTANGLE_SEGMENTS = 5
 CLIP_SLACK = 1
+OPAQUE = 255
 THICKEST_BAR, DARK = 4.5, 400
 """A bar strikes if it is no thicker, in points, and its red, green and blue add up to less."""
 PAINTED = (raw.FPDF_TEXTRENDERMODE_FILL, raw.FPDF_TEXTRENDERMODE_FILL_STROKE)
@@ -30,7 +31,7 @@ class Texts(NamedTuple):
     addresses: NDArray[np.uint64]
     orders: NDArray[np.intp]
     colours: NDArray[np.int32]
-    irregular: NDArray[np.bool_]
+    irregular: Mask
     """Unpainted, transparent, clipped or in a layer: only a rendering tells whether it shows."""
 
 
@@ -71,7 +72,9 @@ class Drawing:
 
     def text_boxes(self) -> Boxes:
         pairs = zip(self.texts, self.matrices, strict=True)
-        return np.concatenate([_placed(_bounds(texts.addresses.tolist()), matrix) for texts, matrix in pairs])
+        return np.concatenate(
+            [_placed(_bounds(calls.pointers(texts.addresses.tolist())), matrix) for texts, matrix in pairs]
+        )
 
 
 def read_drawing(page: Any, *, layered: bool) -> Drawing:
@@ -84,13 +87,15 @@ def _walk(drawing: Drawing, holder: Any, outer: Matrix, depth: int, *, irregular
     count = (raw.FPDFFormObj_CountObjects if depth else raw.FPDFPage_CountObjects)(holder)
     if count <= 0:
         return
-    found = list(map(calls.form_object if depth else calls.page_object, repeat(calls.address_of(holder)), range(count)))
-    kinds = np.fromiter(map(calls.object_type, found), np.intp, count)
-    colours = np.full((count, 4), -1, np.int32)
-    deque(map(calls.fill_colour, found, *(calls.rows(colours, part) for part in range(4))), 0)
-    odd = _irregular(found, layered=drawing.layered) | irregular
-    shapes = np.flatnonzero(kinds != raw.FPDF_PAGEOBJ_TEXT).tolist()
-    boxes = _placed(_bounds([found[index] for index in shapes]), outer)
+    indexes = map(ctypes.c_ulong, range(count)) if depth else range(count)
+    found = list(map(calls.form_object if depth else calls.page_object, repeat(calls.pointer_to(holder)), indexes))
+    items = calls.pointers(found)
+    kinds = np.fromiter(map(calls.object_type, items), np.intp, count)
+    colours = calls.fill_colours(items)
+    odd = _irregular(items, found, layered=drawing.layered) | irregular
+    text = kinds == raw.FPDF_PAGEOBJ_TEXT
+    shapes = np.flatnonzero(~text).tolist()
+    boxes = _placed(_bounds([items[index] for index in shapes]), outer)
     orders = np.arange(count)
     start = 0
     for index, box in zip(shapes, map(tuple, boxes.tolist()), strict=True):
@@ -102,7 +107,7 @@ def _walk(drawing: Drawing, holder: Any, outer: Matrix, depth: int, *, irregular
             # A form may belong to a layer by an entry that PDFium does not show.
             _walk(drawing, item, _matrix(item, outer), depth + 1, irregular=odd[index] or drawing.layered)
         elif kind == raw.FPDF_PAGEOBJ_PATH:
-            colour = None if odd[index] or colours[index, 3] < 255 else tuple(colours[index, :3].tolist())
+            colour = None if odd[index] or colours[index, 3] < OPAQUE else tuple(colours[index, :3].tolist())
             _add_path(drawing, item, outer, Patch(order, box, colour), found[index])
         else:
             drawing.patches.append(Patch(order, box, None))
@@ -111,18 +116,15 @@ def _walk(drawing: Drawing, holder: Any, outer: Matrix, depth: int, *, irregular
                 drawing.slants += _bar(box, THIN, found[index])
     orders[start:] += drawing.count - start
     drawing.count += count - start
-    text = kinds == raw.FPDF_PAGEOBJ_TEXT
-    addresses = np.array(found, np.uint64)[text]
-    modes = np.fromiter(map(calls.render_mode, addresses.tolist()), np.intp, len(addresses))
-    odd = odd[text] | ((modes != PAINTED[0]) & (modes != PAINTED[1])) | (colours[text, 3] < 255)
-    drawing.texts.append(Texts(addresses, orders[text], colours[text, :3], odd))
+    modes = np.fromiter(map(calls.render_mode, compress(items, text.tolist())), np.intp, count - len(shapes))
+    colours = colours.compress(text, axis=0)
+    odd = odd[text] | ((modes != PAINTED[0]) & (modes != PAINTED[1])) | (colours[:, 3] < OPAQUE)
+    drawing.texts.append(Texts(np.fromiter(found, np.uint64, count)[text], orders[text], colours[:, :3], odd))
     drawing.matrices.append(outer)
 
 
-def _bounds(addresses: list[int]) -> Boxes:
-    boxes = np.zeros((len(addresses), 4), np.float32)
-    deque(map(calls.bounds, addresses, *(calls.rows(boxes, side) for side in range(4))), 0)
-    return boxes.astype(float)
+def _bounds(items: list[calls.Pointer]) -> Boxes:
+    return calls.bounds(items).astype(float)
 
 
 def _bar(box: Rectangle, thickest: float, address: int) -> list[Segment]:
@@ -133,14 +135,16 @@ def _bar(box: Rectangle, thickest: float, address: int) -> list[Segment]:
     return [Segment(left, y, right, y, address)] if high - low <= thickest < right - left else []
 
 
-def _irregular(found: list[int], *, layered: bool) -> NDArray[np.bool_]:
-    odd = np.fromiter(map(calls.transparent, found), bool, len(found))
-    clips = list(map(calls.clip, found))
-    for index in np.flatnonzero(np.fromiter(map(calls.count_clip_paths, clips), np.intp, len(found)) > 0).tolist():
-        odd[index] |= _is_clipped(ctypes.cast(clips[index], raw.FPDF_CLIPPATH), _bounds([found[index]])[0].tolist())
+def _irregular(items: list[calls.Pointer], addresses: list[int], *, layered: bool) -> Mask:
+    odd = np.fromiter(map(calls.transparent, items), np.intp, len(items)) != 0
+    clips = list(map(calls.clip, items))
+    paths = np.fromiter(map(calls.count_clip_paths, map(calls.pointer, clips)), np.intp, len(items))
+    clipped = np.flatnonzero(paths > 0).tolist()
+    for index, box in zip(clipped, _bounds([items[index] for index in clipped]).tolist(), strict=True):
+        odd[index] |= _is_clipped(ctypes.cast(clips[index], raw.FPDF_CLIPPATH), box)
     if layered:
-        for index in np.flatnonzero(np.fromiter(map(calls.count_marks, found), np.intp, len(found)) > 0).tolist():
-            odd[index] |= _is_in_layer(ctypes.cast(found[index], raw.FPDF_PAGEOBJECT))
+        for index in np.flatnonzero(np.fromiter(map(calls.count_marks, items), np.intp, len(items)) > 0).tolist():
+            odd[index] |= _is_in_layer(ctypes.cast(addresses[index], raw.FPDF_PAGEOBJECT))
     return odd
 
 
@@ -158,8 +162,11 @@ def _is_rectangle(points: list[tuple[float, float]]) -> bool:
 def _is_clipped(clip: Any, box: list[float]) -> bool:
     for path in range(raw.FPDFClipPath_CountPaths(clip)):
         count = raw.FPDFClipPath_CountPathSegments(clip, path)
-        points = [_point(raw.FPDFClipPath_GetPathSegment(clip, path, index)) for index in range(min(count, 5))]
-        if count > 5 or not _is_rectangle(points):
+        points = [
+            _point(raw.FPDFClipPath_GetPathSegment(clip, path, index))
+            for index in range(min(count, RECTANGLE_SEGMENTS))
+        ]
+        if count > RECTANGLE_SEGMENTS or not _is_rectangle(points):
             return True
         xs, ys = zip(*points, strict=True)
         if max(min(xs) - box[0], min(ys) - box[1], box[2] - max(xs), box[3] - max(ys)) > CLIP_SLACK:
@@ -196,14 +203,9 @@ def _matrix(item: Any, outer: Matrix) -> Matrix:
     )
 
 
-def _add_path(drawing: Drawing, item: Any, outer: Matrix, patch: Patch, address: int) -> None:
-    filled, outlined, width = ctypes.c_int(), ctypes.c_int(), ctypes.c_float()
-    raw.FPDFPath_GetDrawMode(item, filled, outlined)
-    count = raw.FPDFPath_CountSegments(item)
-    if count <= 5 and not outlined.value and (thin := strokes_of(*patch.box, outlined=False)):
-        drawing.rules.append(Segment(*thin[0], address))
-        return
-    a, b, c, d, e, f = _matrix(item, outer)
+def _figures(item: Any, count: int, matrix: Matrix) -> tuple[list[list[tuple[float, float]]], bool]:
+    """The points of each figure in a path, and whether any is curved."""
+    a, b, c, d, e, f = matrix
     figures: list[list[tuple[float, float]]] = []
     curved = False
     for index in range(min(count, MOST_SEGMENTS)):
@@ -213,6 +215,18 @@ def _add_path(drawing: Drawing, item: Any, outer: Matrix, patch: Patch, address:
             figures.append([])
         curved |= kind == raw.FPDF_SEGMENT_BEZIERTO
         figures[-1].append((a * x + c * y + e, b * x + d * y + f))
+    return figures, curved
+
+
+def _add_path(drawing: Drawing, item: Any, outer: Matrix, patch: Patch, address: int) -> None:
+    filled, outlined, width = ctypes.c_int(), ctypes.c_int(), ctypes.c_float()
+    raw.FPDFPath_GetDrawMode(item, filled, outlined)
+    count = raw.FPDFPath_CountSegments(item)
+    if count <= RECTANGLE_SEGMENTS and not outlined.value and (thin := strokes_of(*patch.box, outlined=False)):
+        drawing.rules.append(Segment(*thin[0], address))
+        return
+    matrix = _matrix(item, outer)
+    figures, curved = _figures(item, count, matrix)
     broad = False
     for piece in [pair for figure in figures for pair in pairwise(figure)] if outlined.value else figures:
         xs, ys = zip(*piece, strict=True)
@@ -226,6 +240,9 @@ def _add_path(drawing: Drawing, item: Any, outer: Matrix, patch: Patch, address:
     elif filled.value and broad and patch.colour and sum(patch.colour) < DARK:
         drawing.slants += _bar(patch.box, THICKEST_BAR, address)
     if filled.value and (broad or outlined.value):
-        drawing.patches.append(patch if count <= 5 and _is_rectangle(figures[0]) else patch._replace(colour=None))
-    elif raw.FPDFPageObj_GetStrokeWidth(item, width) and outlined.value * width.value * max(abs(a), abs(b)) > THIN:
+        is_box = count <= RECTANGLE_SEGMENTS and _is_rectangle(figures[0])
+        drawing.patches.append(patch if is_box else patch._replace(colour=None))
+    elif (
+        raw.FPDFPageObj_GetStrokeWidth(item, width) and outlined.value * width.value * max(map(abs, matrix[:2])) > THIN
+    ):
         drawing.patches.append(patch._replace(colour=None))

@@ -1,6 +1,6 @@
 """The values of form fields and text boxes, set among the words of a page."""
 
-from .page import Page, Rectangle, Word
+from .page import Page, Rectangle, Word, renumbered
 
 # In line heights.
 SPACE, NEAR = 0.22, 1.5
@@ -44,4 +44,4 @@ def insert_value(page: Page, box: Rectangle, value: str) -> None:
     words = [word for word in page.words if word not in under]
     place = words.index(before) + 1 if before else words.index(after) if after else len(words)
     words[place:place] = added
-    page.words = [word._replace(order=order) for order, word in enumerate(words)]
+    page.words = renumbered(words)

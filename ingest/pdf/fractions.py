@@ -1,62 +1,70 @@
 """Stacked fractions, rewritten on one line as (numerator) / (denominator)."""
 
-from .page import Page, Stroke, Word
+from .lines import Line
+from .page import Page, Stroke, Word, renumbered
 
 SLACK = 2
+"""In points."""
+WIDEST_BAR = 0.85
+"""In widths of the page."""
+MOST_BARS = 100
+# In line heights: from a word's middle to the bar, between their centres, and the bar's lead on the left.
+NEAR, LEVEL = 1.2, 0.3
+OFF_CENTRE, OVERHANG = 1, 1.5
+FILLED = 0.9
+"""How much of its share of the bar a word takes up; the rest is its space."""
 
 
 def flatten_fractions(page: Page, across: list[Stroke], down: list[Stroke]) -> None:
     """A bar has words centred just above and below it, one set as wide as the bar, and a word level with it."""
-    bars = [
-        bar
-        for bar in across
-        if bar.right - bar.left < 0.85 * page.width
-        and not any(
-            s.top - SLACK <= bar.top <= s.bottom + SLACK and bar.left - SLACK <= s.left <= bar.right + SLACK
-            for s in down
-        )
+    bars = [bar for bar in across if bar.right - bar.left < WIDEST_BAR * page.width and not _is_met(bar, down)]
+    for bar in sorted(bars, key=lambda bar: bar.right - bar.left)[:MOST_BARS]:
+        near = _within(NEAR, bar, page.words)
+        beside = [word for word in _within(LEVEL, bar, near) if word.right <= bar.left + SLACK]
+        inside = sorted((w for w in near if bar.left < (w.left + w.right) / 2 < bar.right), key=lambda w: w.left)
+        above = [word for word in inside if word.top + word.bottom < 2 * bar.top]
+        below = [word for word in inside if word.top + word.bottom >= 2 * bar.top]
+        if above and below and beside and _fit(bar, above, below):
+            level = max(beside, key=lambda word: word.right)
+            page.words = _replaced(page.words, set(inside), level, _on_one_line(bar, above, below, level))
+
+
+def _is_met(bar: Stroke, down: list[Stroke]) -> bool:
+    left, y, right = bar.left - SLACK, bar.top, bar.right + SLACK
+    return any(rule.top - SLACK <= y <= rule.bottom + SLACK and left <= rule.left <= right for rule in down)
+
+
+def _within(heights: float, bar: Stroke, words: list[Word]) -> list[Word]:
+    y = bar.top
+    return [word for word in words if abs((word.top + word.bottom) / 2 - y) < heights * (word.bottom - word.top)]
+
+
+def _fit(bar: Stroke, above: Line, below: Line) -> bool:
+    height = above[0].bottom - above[0].top
+    offsets = (abs(part[0].left + part[-1].right - bar.left - bar.right) / 2 for part in (above, below))
+    return max(offsets) < OFF_CENTRE * height and min(above[0].left, below[0].left) - bar.left <= OVERHANG * height
+
+
+def _on_one_line(bar: Stroke, above: Line, below: Line, level: Word) -> Line:
+    pieces = [
+        ("(", above[0]),
+        *((word.text, word) for word in above),
+        (") / (", below[0]),
+        *((word.text, word) for word in below),
+        (")", below[-1]),
     ]
-    for bar in sorted(bars, key=lambda bar: bar.right - bar.left)[:100]:
-        near = [w for w in page.words if abs(w.top + w.bottom - 2 * bar.top) < 2.4 * (w.bottom - w.top)]
-        inside = [w for w in near if bar.left < (w.left + w.right) / 2 < bar.right]
-        above = sorted((w for w in inside if w.top + w.bottom < 2 * bar.top), key=lambda w: w.left)
-        below = sorted((w for w in inside if w.top + w.bottom >= 2 * bar.top), key=lambda w: w.left)
-        beside = [
-            w
-            for w in near
-            if w.right <= bar.left + SLACK and abs(w.top + w.bottom - 2 * bar.top) < 0.6 * (w.bottom - w.top)
-        ]
-        if not (above and below and beside):
-            continue
-        height = above[0].bottom - above[0].top
-        centred = all(abs(part[0].left + part[-1].right - bar.left - bar.right) < 2 * height for part in (above, below))
-        if not centred or min(part[0].left for part in (above, below)) - bar.left > 1.5 * height:
-            continue
-        level = max(beside, key=lambda w: w.right)
-        pieces = [
-            ("(", above[0]),
-            *((w.text, w) for w in above),
-            (") / (", below[0]),
-            *((w.text, w) for w in below),
-            (")", below[-1]),
-        ]
-        width = (bar.right - bar.left) / len(pieces)
-        flat = [
-            Word(
-                text,
-                bar.left + i * width,
-                level.top,
-                bar.left + (i + 0.9) * width,
-                level.bottom,
-                page.number,
-                level.order,
-                word.box or word[1:5],
-            )
-            for i, (text, word) in enumerate(pieces)
-        ]
-        gone = set(inside)
-        words: list[Word] = []
-        for word in page.words:
-            if word not in gone:
-                words += [word, *flat] if word is level else [word]
-        page.words = [word._replace(order=order) for order, word in enumerate(words)]
+    width = (bar.right - bar.left) / len(pieces)
+    return [
+        level._replace(
+            text=text, left=bar.left + i * width, right=bar.left + (i + FILLED) * width, box=word.box or word[1:5]
+        )
+        for i, (text, word) in enumerate(pieces)
+    ]
+
+
+def _replaced(words: list[Word], stacked: set[Word], level: Word, flat: Line) -> list[Word]:
+    kept: list[Word] = []
+    for word in words:
+        if word not in stacked:
+            kept += [word, *flat] if word is level else [word]
+    return renumbered(kept)

@@ -2,21 +2,30 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
-from io import StringIO
+from functools import cache
 
 from ...model import Document
-from ...model.document import PLACED_WORD
-from ..text import check_length, plain_letters, tidy
+from ..text import plain_letters
 from .fractions import flatten_fractions
 from .lines import Cell, Line, Row, text_of, words_to_lines
 from .page import Page
+from .pieces import IDENTIFIER
 from .ruled import merged, rules_to_grid, take_ruled_rows
 from .unruled import columns_of, continues_titles, extend, lines_to_rows, looks_wrapped, restore_empty_cells
+from .writing import Writer
 
+# In parts of the page
 MARGIN = 0.12
+NARROWEST_PROSE = 0.7
+# In line heights
+WIDEST_PITCH, SPACE = 1.35, 0.3
+SAME_PLACE = 4
+"""In points. A running header stands in the same band of this height on each page."""
+# A word that is broken in a cell: on how many lines at most, and the fewest letters of it and of its first part.
+MOST_PARTS, SHORTEST_KNOWN, SHORTEST_START = 4, 6, 4
 PAGE_NUMBER = re.compile(r"\b(?:page|seite|pag(?:ina)?\.?) ?\d+(?: ?(?:of|von|di|/) ?\d+)?", re.I)
-IDENTIFIER = re.compile(r"[A-Z]{2}[A-Z0-9]{9}\d")
 FIGURE = re.compile(r"\d+[.,]\d+")
 
 
@@ -44,8 +53,10 @@ def page_to_sheet(page: Page) -> Sheet:
 
 def _unstack(row: Row) -> list[Row]:
     """Columns of figures with no rule between them, or drawn one after the other, are rows and not wrapped cells."""
+    if len(row.cells) < 2:
+        return [row]
     counts = {len(cell.lines) for cell in row.cells}
-    if len(row.cells) < 2 or len(counts) > 1 or counts == {1}:
+    if len(counts) > 1 or counts == {1}:
         return [row]
     if sum(all(len(line) == 1 and FIGURE.fullmatch(line[0].text) for line in cell.lines[1:]) for cell in row.cells) < 2:
         return [row]
@@ -61,15 +72,21 @@ def _unstack(row: Row) -> list[Row]:
     ]
 
 
-def _body_rows(sheets: list[Sheet]) -> list[Row]:
-    """Keep a running header once, at the start, and a running footer once, at the end; drop page numbers."""
+def _marginal_rows(sheets: list[Sheet]) -> dict[int, tuple[str, int]]:
+    """The text, without a page number, and the height of each row in the top or bottom margin, by the row's id."""
     marginal: dict[int, tuple[str, int]] = {}
     for sheet in sheets:
         for row in sheet.rows:
             if not row.ruled and (row.bottom < MARGIN * sheet.height or row.top > (1 - MARGIN) * sheet.height):
                 text = " ".join(text_of(line) for cell in row.cells for line in cell.lines)
                 bare = re.fullmatch(rf"[- ]*{sheet.number}(?: ?/ ?{len(sheets)})?[- ]*", text)
-                marginal[id(row)] = ("" if bare else PAGE_NUMBER.sub("", text).strip(), round(row.top / 4))
+                marginal[id(row)] = ("" if bare else PAGE_NUMBER.sub("", text).strip(), round(row.top / SAME_PLACE))
+    return marginal
+
+
+def _body_rows(sheets: list[Sheet]) -> list[Row]:
+    """Keep a running header once, at the start, and a running footer once, at the end; drop page numbers."""
+    marginal = _marginal_rows(sheets)
     counts = Counter(marginal.values())
     first_page = {marginal.get(id(row)) for row in sheets[0].rows}
     once: dict[tuple[str, int], Row] = {}
@@ -95,28 +112,38 @@ def _append(body: list[Row], row: Row) -> None:
         body.append(row)
 
 
-def _broken_lines(lines: list[Line], known: set[str]) -> set[int]:
+def _broken_lines(lines: list[Line], known: Callable[[str], bool]) -> set[int]:
     """Return the lines of a cell that begin in the middle of a word, which was too long for the cell."""
     broken: set[int] = set()
     for index, line in enumerate(lines[:-1]):
         whole = line[-1].text
-        for last in range(index + 1, min(index + 4, len(lines))):
+        for last in range(index + 1, min(index + MOST_PARTS, len(lines))):
             rest = lines[last][0].text
-            unheard = len(line) == 1 and last == index + 1 and whole.isalpha() and len(whole) > 3 and rest.islower()
-            unheard = unheard and whole.lower() not in known and rest not in known and len(rest) < len(whole) - 2
-            digits = (
-                len(lines) == 2
-                and len(line) == len(lines[1]) == 1
-                and rest.isdigit()
-                and FIGURE.fullmatch(whole + rest)
-            )
+            unheard = len(line) == 1 and last == index + 1 and _are_no_words(whole, rest, known)
             whole += rest
-            if IDENTIFIER.fullmatch(whole) or (len(whole) > 5 and whole.lower() in known) or unheard or digits:
+            digits = len(lines) == 2 and len(line) == len(lines[1]) == 1 and rest.isdigit() and FIGURE.fullmatch(whole)
+            if (
+                unheard
+                or digits
+                or IDENTIFIER.fullmatch(whole)
+                or (len(whole) >= SHORTEST_KNOWN and known(whole.lower()))
+            ):
                 broken.update(range(index + 1, last + 1))
                 break
             if len(lines[last]) > 1:
                 break
     return broken
+
+
+def _are_no_words(start: str, rest: str, known: Callable[[str], bool]) -> bool:
+    shaped = start.isalpha() and len(start) >= SHORTEST_START and rest.islower() and len(rest) < len(start) - 2
+    return shaped and not known(start.lower()) and not known(rest)
+
+
+def _knowing(prose: list[Line]) -> Callable[[str], bool]:
+    """Return a test of whether the prose has a word. Many documents never ask."""
+    words = cache(lambda: set(re.findall(r"\w+", " ".join({word.text for line in prose for word in line}).lower())))
+    return lambda word: word in words()
 
 
 def _runs_on(above: Row, row: Row, margin: float) -> bool:
@@ -125,41 +152,35 @@ def _runs_on(above: Row, row: Row, margin: float) -> bool:
         return False
     last, first = above.cells[0].lines[-1][-1], row.cells[0].lines[0][0]
     height = first.bottom - first.top
-    close = above.page != row.page or 0 < first.top - last.top < 1.35 * height
-    return close and last.right + 0.3 * height + first.right - first.left > margin and first.text[0].isalnum()
+    close = above.page != row.page or 0 < first.top - last.top < WIDEST_PITCH * height
+    return close and last.right + SPACE * height + first.right - first.left > margin and first.text[0].isalnum()
+
+
+def _write_row(writer: Writer, row: Row, known: Callable[[str], bool]) -> None:
+    for column, cell in enumerate(row.cells):
+        if column:
+            writer.separate("\t")
+        broken = _broken_lines(cell.lines, known) if len(row.cells) > 1 and len(cell.lines) > 1 else ()
+        for index, line in enumerate(cell.lines):
+            if index and index not in broken:
+                writer.separate(" ")
+            writer.write(line)
 
 
 def sheets_to_document(sheets: list[Sheet], doubts: list[str]) -> Document:
     rows = _body_rows(sheets)
     restore_empty_cells(rows)
     prose = [line for row in rows if len(row.cells) == 1 for line in row.cells[0].lines]
-    known = {word for line in prose for word in re.findall(r"\w+", text_of(line).lower())}
-    margin = max([0.7 * sheets[0].width, *(line[-1].right for line in prose)])
-    written = StringIO()
-    placed = bytearray()
-    offset = 0
+    known = _knowing(prose)
+    margin = max([NARROWEST_PROSE * sheets[0].width, *(line[-1].right for line in prose)])
+    writer = Writer()
     for number, row in enumerate(rows):
-        separator = "" if not number else " " if _runs_on(rows[number - 1], row, margin) else "\n"
-        for column, cell in enumerate(row.cells):
-            separator += "\t" if column else ""
-            broken = _broken_lines(cell.lines, known) if len(row.cells) > 1 else ()
-            for index, line in enumerate(cell.lines):
-                sheet = sheets[line[0].page - 1]
-                separator = separator if not index else "" if index in broken else " "
-                for word in line:
-                    text = tidy(word.text)
-                    written.write(separator + text)
-                    offset += len(separator) + len(text)
-                    left, top, right, bottom = word.box or word[1:5]
-                    box = (left / sheet.width, top / sheet.height, right / sheet.width, bottom / sheet.height)
-                    placed += PLACED_WORD.pack(offset - len(text), offset, word.page, *box)
-                    separator = " "
-                separator = ""
-        written.write(separator)
-        offset += len(separator)
-        check_length(offset)
-    text = written.getvalue() + "\n"
+        if number:
+            writer.separate(" " if _runs_on(rows[number - 1], row, margin) else "\n")
+        _write_row(writer, row, known)
+    writer.separate("\n")
+    text, placed = writer.finish([(sheet.width, sheet.height) for sheet in sheets])
     turns = tuple(sheet.turn for sheet in sheets)
     return Document.model_construct(
-        text=text, plain=plain_letters(text), words=bytes(placed), pages=len(sheets), turns=turns, doubts=tuple(doubts)
+        text=text, plain=plain_letters(text), words=placed, pages=len(sheets), turns=turns, doubts=tuple(doubts)
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import attrgetter
 
 from .page import Word
 
@@ -10,8 +11,14 @@ CELL_GAPS = (0.36, 0.9)
 SPACES_PER_CELL_GAP = 1.65
 JUMP_GAP = 0.15
 TOUCHING = 0.03
+SAME_LINE = 0.35
+"""How far a word's middle may lie below that of the line's highest word."""
+# Justified prose has wide gaps too, but most of them are alike.
+WIDEST_JUSTIFIED, JUSTIFIED_SLACK, ALIKE = 1.65, 0.15, 0.1
+ALIKE_PART, FEWEST_JUSTIFIED_GAPS = 0.7, 4
 
 Line = list[Word]
+_LEFT = attrgetter("left")
 
 
 @dataclass
@@ -34,41 +41,53 @@ class Row:
 
 def words_to_lines(words: list[Word]) -> list[Line]:
     lines: list[Line] = []
+    line: Line = []
     limit = float("-inf")
-    for word in sorted(words, key=lambda word: word.top + word.bottom):
-        if word.top + word.bottom > limit:
-            lines.append([])
-            limit = word.top + word.bottom + 0.7 * (word.bottom - word.top)
-        lines[-1].append(word)
+    middles = [(word.top + word.bottom) / 2 for word in words]
+    for index in sorted(range(len(words)), key=middles.__getitem__):
+        word = words[index]
+        if middles[index] > limit:
+            lines.append(line := [])
+            limit = middles[index] + SAME_LINE * (word.bottom - word.top)
+        line.append(word)
     for line in lines:
-        line.sort(key=lambda word: word.left)
+        line.sort(key=_LEFT)
     return lines
 
 
 def _gaps(line: Line) -> list[float]:
-    return [(word.left - before.right) / max(word.bottom - word.top, 1) for before, word in pairwise(line)]
+    return [
+        (word.left - before.right) / (1 if (height := word.bottom - word.top) < 1 else height)
+        for before, word in pairwise(line)
+    ]
 
 
 def lines_to_segments(lines: list[Line]) -> list[list[Line]]:
     gaps = [_gaps(line) for line in lines]
-    spaces = sorted(gap for line in gaps for gap in line if gap > JUMP_GAP) or [0.0]
+    spaces = sorted([gap for line in gaps for gap in line if gap > JUMP_GAP]) or [0.0]
     limit = min(max(CELL_GAPS[0], SPACES_PER_CELL_GAP * spaces[len(spaces) // 5]), CELL_GAPS[1])
     return [_segments(line, line_gaps, limit) for line, line_gaps in zip(lines, gaps, strict=True)]
 
 
+def _widest_space(line: Line, gaps: list[float], limit: float) -> float:
+    """The page's limit, or a higher one in a line of justified prose."""
+    usual = sorted(gaps)[len(gaps) // 2]
+    stretched = limit < usual + JUSTIFIED_SLACK < WIDEST_JUSTIFIED and len(gaps) >= FEWEST_JUSTIFIED_GAPS
+    even = stretched and sum(abs(gap - usual) < ALIKE for gap in gaps) > ALIKE_PART * len(gaps)
+    return usual + JUSTIFIED_SLACK if even and sum(word.text.islower() for word in line) > 1 else limit
+
+
 def _segments(line: Line, gaps: list[float], limit: float) -> list[Line]:
-    usual = sorted(gaps)[len(gaps) // 2] if gaps else 0
-    even = (
-        limit < usual + 0.15 < 1.65 and len(gaps) > 3 and sum(abs(gap - usual) < 0.1 for gap in gaps) > 0.7 * len(gaps)
-    )
-    if even and sum(word.text.islower() for word in line) > 1:
-        limit = usual + 0.15  # Justified prose
+    if gaps and max(gaps) > limit:
+        limit = _widest_space(line, gaps, limit)
+    elif orders_of(line) == list(range(line[0].order, line[0].order + len(line))):
+        return [line]
     segments = [[line[0]]]
     for (before, word), gap in zip(pairwise(line), gaps, strict=True):
         in_sequence = word.order == before.order + 1
         if gap > limit or (gap > JUMP_GAP and not in_sequence):
             segments.append([word])
-        elif abs(gap) < TOUCHING and not in_sequence:  # One word, drawn in two goes
+        elif not in_sequence and abs(gap) < TOUCHING:  # One word, drawn in two goes
             last = segments[-1][-1]
             segments[-1][-1] = last._replace(text=last.text + word.text, right=word.right)
         else:
@@ -78,6 +97,8 @@ def _segments(line: Line, gaps: list[float], limit: float) -> list[Line]:
 
 def segments_to_cells(segments: list[Line]) -> list[Cell]:
     """Segments that overlap from side to side are lines of one cell."""
+    if len(segments) == 1:
+        return [Cell(segments[0][0].left, segments[0][-1].right, segments[:])]
     groups: list[tuple[Cell, list[Line]]] = []
     for segment in sorted(segments, key=lambda segment: segment[0].left):
         if not groups or segment[0].left >= groups[-1][0].right:
@@ -91,4 +112,21 @@ def segments_to_cells(segments: list[Line]) -> list[Cell]:
 
 
 def text_of(line: Line) -> str:
-    return " ".join(word.text for word in line)
+    return " ".join([word.text for word in line])
+
+
+def orders_of(line: Line) -> list[int]:
+    return [word.order for word in line]
+
+
+def height_of(line: Line) -> float:
+    return max(line[0].bottom - line[0].top, 1)
+
+
+def middle_of(line: Line) -> float:
+    return (line[0].top + line[0].bottom) / 2
+
+
+def pitch(above: Line, below: Line) -> float:
+    """From middle to middle, in line heights."""
+    return (middle_of(below) - middle_of(above)) / height_of(below)

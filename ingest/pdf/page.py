@@ -1,5 +1,6 @@
 """What each reader of pages (PDFium, pdfplumber, OCR) hands to the layout. Units are points from the top left."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,6 +18,11 @@ class Word(NamedTuple):
     """Its place in the file's drawing order; most producers draw a table cell by cell."""
     box: tuple[float, float, float, float] | None = None
     """Where the word is printed, if that is not where the layout takes it to be."""
+
+
+def renumbered(words: Iterable[Word]) -> list[Word]:
+    """With their places in the list as their drawing order."""
+    return [word if word.order == order else Word(*word[:6], order, word.box) for order, word in enumerate(words)]
 
 
 class Stroke(NamedTuple):

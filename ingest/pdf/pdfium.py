@@ -27,6 +27,7 @@ HARMLESS_MARKS = (
     *("confidentiel", "internal", "intern", "public", "use", "only", "for", "members", "copy", "kopie", "copie"),
 )
 LEGAL_FORM_LETTERS = 3
+SHORTEST_NAME = 4
 
 
 def read_page(pdf: pypdfium2.PdfDocument, index: int, layered: bool) -> Page:
@@ -54,8 +55,8 @@ def _page(source: pypdfium2.PdfPage, number: int, rotation: int, drawing: Drawin
         page.turn, page.words = (frame.turn - rotation) % 360, frame.words(glyphs, number)
         page.unmapped = int((glyphs.codes == UNKNOWN).sum())
         _add_asides(page, frame, glyphs, sorted(turns[1:]))
-    rules = np.array([(r.x0, r.y1, r.x1, r.y0) for r in drawing.rules if r not in struck], float).reshape(-1, 4)
-    page.strokes = [Stroke(*stroke) for stroke in frame.points(rules).tolist()]
+    if rules := [(r.x0, r.y1, r.x1, r.y0) for r in drawing.rules if r not in struck]:
+        page.strokes = list(map(Stroke._make, frame.points(np.array(rules, float)).tolist()))
     if frame.turn % 180:
         page.width, page.height = page.height, page.width
     page.pictures = pictures.sizeable([frame.rectangle(image) for image in drawing.images], page.width, page.height)
@@ -85,7 +86,7 @@ def _visible_glyphs(source: pypdfium2.PdfPage, page: Page, drawing: Drawing) -> 
 
 def _doubt_watermark(page: Page, letters: str) -> None:
     """Diagonal text is harmless if it says who sent the notice, or who may see it."""
-    names = {word.text.casefold() for word in page.words if word.text.istitle() and len(word.text) > 3}
+    names = {word.text.casefold() for word in page.words if word.text.istitle() and len(word.text) >= SHORTEST_NAME}
     rest = letters.casefold()
     for word in sorted((*HARMLESS_MARKS, *(name for name in names if not CHANGE.search(name))), key=len, reverse=True):
         rest = rest.replace(word, "")
@@ -126,7 +127,8 @@ def _add_asides(page: Page, frame: Frame, glyphs: Glyphs, turns: list[int]) -> N
     for turn in turns:
         if words := frame._replace(turn=turn).words(glyphs, page.number):
             size = (page.height, page.width) if turn % 180 else (page.width, page.height)
-            printed = turned(np.array([word[1:5] for word in words]), (frame.turn - turn) % 360, *size).tolist()
+            sides = tuple(np.array([word[1:5] for word in words]).T)
+            printed = np.transpose(turned(sides, (frame.turn - turn) % 360, *size)).tolist()
             page.asides.append([word._replace(box=tuple(box)) for word, box in zip(words, printed, strict=True)])
 
 

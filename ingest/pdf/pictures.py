@@ -6,10 +6,9 @@ import pypdfium2.raw as raw
 from PIL import Image, ImageDraw
 
 from . import calls, ocr
-from .glyphs import SPACE
+from .glyphs import SPACE, Mask
 from .letters import Glyphs, read_ink
 from .page import Page, Rectangle, Word
-from .visibility import Mask
 
 # In parts of the page.
 LETTERHEAD, FOOT = 0.2, 0.9
@@ -55,7 +54,7 @@ def ocr_layer(
     source: pypdfium2.PdfPage, glyphs: Glyphs, hidden: Mask, images: list[Rectangle]
 ) -> tuple[Mask, list[Rectangle]]:
     """Return the hidden glyphs that a scanner laid on or under its images, and the images that have no such layer."""
-    owners = read_ink(source)[0].tolist()
+    owners = calls.pointers(read_ink(source)[0].tolist())
     unpainted = np.array([calls.render_mode(owner) == raw.FPDF_TEXTRENDERMODE_INVISIBLE for owner in owners])
     x, y = glyphs.origins.T[:2]
     layer, bare = np.zeros(len(hidden), bool), []

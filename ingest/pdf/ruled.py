@@ -1,17 +1,18 @@
-"""Tables that are drawn with rules. The geometry is pdfplumber's."""
+"""Tables that are drawn with rules."""
 
 from bisect import bisect_left
+from collections import defaultdict
 from itertools import groupby
-from typing import Any
-
-from pdfplumber import table as geometry
 
 from .. import limits
 from .lines import Cell, Row, words_to_lines
-from .page import Page, Stroke, Word
+from .page import Page, Rectangle, Stroke, Word
 
 SNAP = 2.5
-Rectangle = tuple[float, float, float, float]
+"""In points. Rules that come this close meet."""
+
+Crossings = dict[tuple[float, float], tuple[set[Stroke], set[Stroke]]]
+"""For each point at which rules meet, the horizontal ones and the vertical ones."""
 
 
 def merged(strokes: list[Stroke]) -> tuple[list[Stroke], list[Stroke]]:
@@ -58,22 +59,47 @@ def _closing_rules(across: list[Stroke], down: list[Stroke]) -> list[Stroke]:
     return added
 
 
-def _edge(stroke: Stroke, orientation: str) -> dict[str, Any]:
-    return {
-        "x0": stroke.left,
-        "top": stroke.top,
-        "x1": stroke.right,
-        "bottom": stroke.bottom,
-        "orientation": orientation,
-    }
-
-
 def rules_to_grid(across: list[Stroke], down: list[Stroke]) -> list[Rectangle]:
     if not down or not across or len(across) + len(down) > limits.RULES_PER_PAGE:
         return []
-    across, down = merged([*across, *down, *_closing_rules(across, down)])
-    edges = [_edge(stroke, "h") for stroke in across] + [_edge(stroke, "v") for stroke in down]
-    return geometry.intersections_to_cells(geometry.edges_to_intersections(edges, SNAP, SNAP))
+    return _crossings_to_cells(_rules_to_crossings(*merged([*across, *down, *_closing_rules(across, down)])))
+
+
+def _rules_to_crossings(across: list[Stroke], down: list[Stroke]) -> Crossings:
+    crossings: Crossings = {}
+    for upright in down:
+        x, top, _, bottom = upright
+        for level in across:
+            left, y, right, _ = level
+            if top <= y + SNAP and bottom >= y - SNAP and left - SNAP <= x <= right + SNAP:
+                levels, uprights = crossings.setdefault((x, y), (set(), set()))
+                levels.add(level)
+                uprights.add(upright)
+    return crossings
+
+
+def _crossings_to_cells(crossings: Crossings) -> list[Rectangle]:
+    """Each crossing is the top left of the smallest rectangle, if any, that has a rule along all four sides."""
+    xs_at: dict[float, list[float]] = defaultdict(list)
+    ys_at: dict[float, list[float]] = defaultdict(list)
+    cells: list[Rectangle] = []
+    for left, top in sorted(crossings, reverse=True):  # So the crossings to its right and below it are known.
+        levels, uprights = crossings[left, top]
+        closed = (
+            (left, top, right, bottom)
+            for bottom in reversed(ys_at[left])
+            if uprights & crossings[left, bottom][1]
+            for right in reversed(xs_at[top])
+            if (corner := crossings.get((right, bottom)))
+            and levels & crossings[right, top][0]
+            and corner[0] & crossings[left, bottom][0]
+            and corner[1] & crossings[right, top][1]
+        )
+        if cell := next(closed, None):
+            cells.append(cell)
+        xs_at[top].append(left)
+        ys_at[left].append(top)
+    return cells
 
 
 def take_ruled_rows(page: Page, grid: list[Rectangle]) -> list[Row]:

@@ -9,9 +9,8 @@ import pypdfium2
 from . import visibility
 from .drawing import Segment
 from .frame import Frame
-from .glyphs import DESCENT, SPACE, Boxes
+from .glyphs import DESCENT, SPACE, Boxes, Mask
 from .letters import Glyphs
-from .visibility import Mask
 
 # All in type sizes.
 LOWEST, HIGHEST = 0.13, 0.6

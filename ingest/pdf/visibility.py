@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from . import calls
 from .drawing import Drawing, Texts
-from .glyphs import SPACE, Boxes
+from .glyphs import SPACE, Boxes, Mask
 from .letters import DIAGONAL, Glyphs, read_ink
 
-Mask = NDArray[np.bool_]
 Pixels = NDArray[np.uint8]
 # Differences of colour are in the channel that differs most, of 255.
 CLEAR_CONTRAST, FAINTEST = 80, 24
+WHITE = (255, 255, 255)
 SMALLEST = 3
 """The type size, in points, below which nobody reads a glyph."""
 GRAZE = 0.5
@@ -22,6 +22,8 @@ SHOWN_PART = 0.5
 """How much of its width and of its height a glyph must show."""
 SCALE, MOST_PIXELS = 2.5, 2400
 MOST_ROUNDS = 8
+NO_INK = 0.1
+"""In pixels. A glyph that is thinner, such as a joiner, hides nothing."""
 
 
 def hidden_glyphs(source: pypdfium2.PdfPage, glyphs: Glyphs, drawing: Drawing) -> Mask:
@@ -62,7 +64,7 @@ def switch_off_hidden(source: pypdfium2.PdfPage, glyphs: Glyphs, hidden: Mask) -
 
 def _is_clear(texts: Texts, drawing: Drawing) -> Mask:
     """Text is beyond suspicion if it stands out from one plain colour behind it, and nothing is painted over it."""
-    clear = (255 - texts.colours).max(1) > CLEAR_CONTRAST
+    clear = _stands_out(texts.colours, WHITE)
     if not drawing.patches:
         return clear
     left, low, right, high = (drawing.text_boxes() + np.array([GRAZE, GRAZE, -GRAZE, -GRAZE])).T
@@ -74,9 +76,16 @@ def _is_clear(texts: Texts, drawing: Drawing) -> Mask:
             clear[touched] = False
             continue
         within = (left[touched] >= x0) & (right[touched] <= x1) & (low[touched] >= y0) & (high[touched] <= y1)
-        contrast = np.abs(texts.colours[touched] - colour).max(1) > CLEAR_CONTRAST
+        contrast = _stands_out(texts.colours[touched], colour)
         clear[touched] = (texts.orders[touched] > order) & contrast & (within | clear[touched])
     return clear
+
+
+def _stands_out(colours: NDArray[np.int32], ground: tuple[int, ...]) -> Mask:
+    red, green, blue = (
+        np.abs(channel - level) > CLEAR_CONTRAST for channel, level in zip(colours.T, ground, strict=True)
+    )
+    return red | green | blue
 
 
 def _rounds(boxes: Boxes) -> NDArray[np.intp]:
@@ -91,7 +100,7 @@ def _rounds(boxes: Boxes) -> NDArray[np.intp]:
 
 def switch(addresses: Iterable[int], *, on: bool) -> None:
     for address in addresses:
-        calls.set_active(address, on)
+        calls.set_active(calls.pointer(address), on)
 
 
 def scale_of(source: pypdfium2.PdfPage) -> float:
@@ -119,6 +128,6 @@ def _shows(trace: Mask, box: list[float]) -> bool:
     area = trace[int(top) : int(bottom) + 2, int(left) : int(right) + 2]
     across, down = np.flatnonzero(area.any(0)), np.flatnonzero(area.any(1))
     if not len(across):
-        return min(right - left, bottom - top) < 0.1  # A glyph without ink, such as a joiner, hides nothing.
+        return min(right - left, bottom - top) < NO_INK
     wide, high = across[-1] - across[0] + 1, down[-1] - down[0] + 1
     return bool(wide >= SHOWN_PART * (right - left) and high >= SHOWN_PART * (bottom - top))
