@@ -71,8 +71,8 @@ def _isins(event: Event) -> Iterator[Finding]:
     holders += [(f"products.{product.code}.", product) for product in event.products]
     holders += [(f"basket.{index}.", part) for index, part in enumerate(event.basket)]
     for prefix, holder in holders:
-        for name, code in holder:
-            if name.endswith("isin") and code and not isin_is_valid(code):
+        for name, code in vars(holder).items():
+            if code and name.endswith("isin") and not isin_is_valid(code):
                 yield Finding(code="isin_check_digit", field=prefix + name, message=f"{code} fails its check digit.")
     underlyings = {p.underlying_isin for p in event.products if p.underlying_isin and p.kind != "dividend_future"}
     if event.isin and underlyings and event.isin not in underlyings:

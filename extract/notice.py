@@ -5,10 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 from ..model import Document, Evidence
 from .account.classifier import Leanings, classifier
+from .account.wording import Words, words_of
 from .qualifiers import qualifiers
 from .statements import Fact, Item, Row, Statement
 from .text.lexer import tokenize
@@ -18,6 +20,8 @@ from .text.sentences import Sentence, split_sentences
 from .text.tokens import EDGE, Token
 from .text.zones import assign_zones
 from .vocabulary import lexicon
+
+_START = attrgetter("start")
 
 
 @dataclass
@@ -39,17 +43,18 @@ class Notice:
         self.sentences = split_sentences(self.tokens)
         assign_zones(self.sentences)
         self.ledger = Ledger()
-        self._alike: dict[frozenset[str], list[Token]] = defaultdict(list)
+        self._tagged: dict[str, list[Token]] = defaultdict(list)
         for token in self.tokens:
-            self._alike[token.tags].append(token)
-        self._found: dict[tuple[str, ...], list[Token]] = {}
+            for tag in token.tags:
+                self._tagged[tag].append(token)
+        self._judged: dict[Words, Leanings] = {}
 
     def find(self, *tags: str) -> list[Token]:
         """The tokens that have any of the tags, in their order."""
-        if tags not in self._found:
-            found = [token for own, tokens in self._alike.items() if not own.isdisjoint(tags) for token in tokens]
-            self._found[tags] = sorted(found, key=lambda token: token.start)
-        return self._found[tags]
+        if len(tags) == 1:
+            return self._tagged[tags[0]]
+        found = list(filter(None, map(self._tagged.get, tags)))
+        return found[0] if len(found) == 1 else sorted(set().union(*found), key=_START)
 
     def free(self, *tags: str) -> list[Token]:
         return [token for token in self.find(*tags) if token not in self.ledger.claims]
@@ -67,7 +72,7 @@ class Notice:
 
     def token_at(self, position: int) -> Token:
         """The first token that starts at or after the position."""
-        index = bisect_left(self.tokens, position, key=lambda token: token.start)
+        index = bisect_left(self.tokens, position, key=_START)
         return self.tokens[index] if index < len(self.tokens) else EDGE
 
     def words(self, first: Token, last: Token) -> str:
@@ -114,5 +119,15 @@ class Notice:
         mixed = len(self.languages) > 1
         return lexicon().languages_of(token.key for token in sentence.tokens)[0] if mixed else self.languages[0]
 
+    def judge(self, wordings: Sequence[Words]) -> list[Leanings]:
+        """Ask for all at once: one more costs little. What rules have asked about is not judged again."""
+        new = [words for words in wordings if words not in self._judged]
+        self._judged.update(zip(new, classifier().judge(new), strict=True))
+        return [self._judged[words] for words in wordings]
+
+    def all_leanings(self, sentences: Sequence[Sentence]) -> list[Leanings]:
+        common = classifier().common
+        return self.judge([words_of(one.tokens, self.names, common, self.language_of(one)) for one in sentences])
+
     def leanings(self, sentence: Sentence) -> Leanings:
-        return classifier().judge(sentence.tokens, self.names, self.language_of(sentence))
+        return self.all_leanings([sentence])[0]

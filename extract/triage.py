@@ -15,7 +15,8 @@ FEWEST_WORDS = 12
 
 def unknown_language(notice: Notice) -> list[Finding]:
     words = [token for token in notice.find("word") if token.text.islower() and len(token.text) > 3]
-    known = sum(not word.has("unknown") or word.key in classifier().common for word in words)
+    common = classifier().common
+    known = sum("unknown" not in word.tags or word.key in common for word in words)
     if len(words) < FEWEST_WORDS or known >= KNOWN_SHARE * len(words):
         return []
     message = (

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from exdate.extract.account.classifier import FEWEST_TRIPLES, HARMLESS, LABELS, gram_keys, measures, words_of
+from exdate.extract.account.classifier import FEWEST_TRIPLES, HARMLESS, LABELS, measures
+from exdate.extract.account.wording import gram_keys, words_of
 from exdate.extract.text.lexer import tokenize
 from exdate.extract.text.names import mentions, name_words
 from exdate.extract.text.sentences import split_sentences
@@ -70,7 +71,7 @@ def train(found):
     from sklearn.preprocessing import StandardScaler
 
     common, labels = common_words(found), np.array([LABELS.index(sample.label) for sample in found])
-    grams = [gram_keys(words_of(sample.tokens, sample.names, common, sample.language)) for sample in found]
+    grams = [gram_keys([words_of(sample.tokens, sample.names, common, sample.language)]) for sample in found]
     keys = np.unique(np.concatenate(grams, axis=1))
     counts, sizes = np.zeros((len(keys), len(LABELS)), np.float32), np.bincount(labels).astype(np.float32)
     rows = [keys.searchsorted(own) for own in grams]
@@ -81,7 +82,7 @@ def train(found):
         """As if the sentence were new: it must not count as having seen itself."""
         others = counts[own] - np.eye(len(LABELS), dtype=np.float32)[label]
         others[2, others[2].sum(axis=1) < FEWEST_TRIPLES] = 0
-        return measures(others, sizes)
+        return measures(others, np.array([own.shape[1]]), sizes)[0]
 
     features = np.array(list(map(measured, rows, labels)))
     scaler = StandardScaler().fit(features)

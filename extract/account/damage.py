@@ -7,7 +7,7 @@ import regex
 from ...model import Finding
 from ..notice import Notice
 from ..resolve import Resolved
-from ..text.lexer import TIMEOUT
+from ..text.lexer import time_limit
 from ..text.tokens import Token
 
 LOST = regex.compile(
@@ -23,7 +23,8 @@ NOT_VALUES = ("arrangements", "conditions", "stage", "method", "exchange", "acti
 def damage(notice: Notice, resolved: Resolved) -> Iterator[Finding]:
     document = notice.document
     yield from (Finding(code="unreliable_text", message=doubt) for doubt in document.doubts)
-    spots = LOST.finditer(document.plain, notice.tokens[0].start, notice.end, timeout=TIMEOUT)
+    start = notice.tokens[0].start
+    spots = LOST.finditer(document.plain, start, notice.end, timeout=time_limit(notice.end - start))
     lost = (notice.token_at(spot.start() + 1).prev or notice.tokens[-1] for spot in spots)
     if token := next((token for token in lost if not token.has("skip")), None):
         yield _finding(

@@ -13,10 +13,13 @@ from ..text.names import name_words
 from ..text.patterns import Pattern
 from ..text.sentences import Sentence
 from ..text.tokens import LITERALS, Token
-from .classifier import BEARING, STOCK, Leanings, body, classifier
+from .classifier import BEARING, STOCK, Leanings, classifier
 from .values import unexplained
+from .wording import Words, body, words_of
 
 Account = Literal["read", "stock", "remark", "unread"]
+Verdict = tuple[Account, tuple[str, ...]]
+"""A sentence's account, and the rules or reasons behind it."""
 
 MOST_DOUBT = 5
 """A sentence with more doubt than this is unread. docs/measurements.md has the trade-off."""
@@ -102,27 +105,37 @@ class _Accountant:
             () if void or not event.method else [m for m in ("ratio", "basket", "closeout") if m not in own]
         )
 
-    def account(self, sentence: Sentence) -> tuple[Account, tuple[str, ...]]:
-        """The sentence's account, and the rules or reasons behind it."""
-        number = sentence.first.sentence
-        statements = self.statements[number]
-        if values := self.values[number]:
+    def verdicts(self) -> list[Verdict]:
+        sentences = self.notice.sentences
+        by_rules = list(map(self._by_rules, sentences))
+        left = [sentence for sentence, verdict in zip(sentences, by_rules, strict=True) if not verdict]
+        by_wording = map(self._by_wording, left, self.notice.judge(list(map(self._wording, left))))
+        return [verdict or next(by_wording) for verdict in by_rules]
+
+    def _said(self, sentence: Sentence) -> tuple[tuple[str, ...], bool]:
+        """The rules that spoke of the sentence, and whether they read a term from it."""
+        statements = self.statements[sentence.first.sentence]
+        return tuple(dict.fromkeys([statement.rule for statement in statements])), any(map(_reads_term, statements))
+
+    def _by_rules(self, sentence: Sentence) -> Verdict | None:
+        """None if it takes the classifier to tell."""
+        if values := self.values[sentence.first.sentence]:
             listed = " and ".join(f"the {what} {self.notice.name([token])!r}" for token, what in values[:3])
             return "unread", (f"no rule explains {listed}",)
-        rules = tuple(dict.fromkeys(statement.rule for statement in statements))
-        read = any(map(_reads_term, statements))
-        if all(self._is_caption(token, sentence) for token in sentence.tokens) or self._is_parsed(sentence, statements):
+        if all(self._is_caption(token, sentence) for token in sentence.tokens) or self._is_parsed(sentence):
+            rules, read = self._said(sentence)
             return ("read", rules) if read else ("stock", rules or ("caption",))
-        if sentence.zone == "furniture":
-            warns = classifier().warns(sentence.tokens, self.names, self.notice.language_of(sentence))
-            return (
-                ("unread", ("may be a mark on the notice",))
-                if warns
-                else ("read" if read else "stock", (*rules, "furniture"))
-            )
-        leanings = self._leanings(sentence)
-        if reason := self._bearing(sentence, statements, leanings):
+        if sentence.zone != "furniture":
+            return None
+        if classifier().warns(self._words(sentence.tokens, sentence)):
+            return "unread", ("may be a mark on the notice",)
+        rules, read = self._said(sentence)
+        return "read" if read else "stock", (*rules, "furniture")
+
+    def _by_wording(self, sentence: Sentence, leanings: Leanings) -> Verdict:
+        if reason := self._bearing(sentence, self.statements[sentence.first.sentence], leanings):
             return "unread", (reason,)
+        rules, read = self._said(sentence)
         if read:
             return "read", rules
         label = max((*STOCK, "remark", "plain"), key=leanings.__getitem__)
@@ -141,10 +154,11 @@ class _Accountant:
         named = token.key in self.names and not token.has("qualifier")
         return named or not token.tags.isdisjoint(CAPTIONS) or (len(token.text) == 1 and token.has("capital"))
 
-    def _is_parsed(self, sentence: Sentence, statements: list[Statement]) -> bool:
+    def _is_parsed(self, sentence: Sentence) -> bool:
         """Rules read terms from it, and each of its words is one that they go by."""
         if sentence.has("action") and sentence.has("results") and sentence.has("house_style"):  # The usual lead-in.
             return all(token.has(*LEADS_TO) and not token.has(*NEVER_PLAIN) for token in sentence.tokens)
+        statements = self.statements[sentence.first.sentence]
         if not any(isinstance(s, Fact) and s.field.startswith(("terms.", "effective", "last_")) for s in statements):
             return False
         return all(
@@ -154,20 +168,25 @@ class _Accountant:
             for token in sentence.tokens
         )
 
-    def _leanings(self, sentence: Sentence) -> Leanings:
+    def _words(self, tokens: list[Token], sentence: Sentence) -> Words:
+        return words_of(tokens, self.names, classifier().common, self.notice.language_of(sentence))
+
+    def _wording(self, sentence: Sentence) -> Words:
+        """Without what rules parsed word for word, and without a harmless lead-in."""
         claims = self.notice.ledger.claims
         tokens = [token for token in sentence.tokens if not (token in claims and _is_verbatim(claims[token]))]
-        language, lead_in = self.notice.language_of(sentence), _lead_in(sentence)
-        if lead_in and not classifier().warns(lead_in, self.names, language):
+        if (lead_in := _lead_in(sentence)) and not classifier().warns(self._words(lead_in, sentence)):
             tokens = [token for token in tokens if token.start > lead_in[-1].start]
-        return classifier().judge(tokens, self.names, language)
+        return self._words(tokens, sentence)
 
     def _announces(self, sentence: Sentence) -> bool:
+        if "demerger" not in self.actions:
+            return False
         named = {token.subtag("action") for token in sentence.tokens} - {None}
         plain = not sentence.has(
             "money", "count", "cancel", "deferred", "qualifier.negated", "unchanged", "amend", "in_addition"
         )
-        return named == {"demerger"} and "demerger" in self.actions and plain and not sentence.has(*ON_CONTRACTS)
+        return named == {"demerger"} and plain and not sentence.has(*ON_CONTRACTS)
 
     def _bearing(self, sentence: Sentence, statements: list[Statement], leanings: Leanings) -> str | None:
         understood = {*self.understood, *(label for statement in statements for label in statement.vouches)}
@@ -233,8 +252,7 @@ def _is_verbatim(claim: Statement) -> bool:
 def account(notice: Notice, resolved: Resolved, event: Event) -> tuple[list[Accounted], list[Finding]]:
     accountant = _Accountant(notice, resolved, event)
     entries = []
-    for sentence in notice.sentences:
-        verdict, by = accountant.account(sentence)
+    for sentence, (verdict, by) in zip(notice.sentences, accountant.verdicts(), strict=True):
         text = notice.name(sentence.tokens)
         entries.append(Accounted(verdict, sentence.zone, by, sentence.first.start, sentence.last.end, text))
     return entries, list(_findings(accountant, entries))

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..notice import Notice
 from ..rules.products import is_acronym, resembles
-from ..rules.shares import counts_shares
+from ..rules.share_grammar import counts_shares
 from ..text.patterns import Pattern, first_match
 from ..text.sentences import Sentence
 from ..text.tokens import Token

@@ -1,15 +1,17 @@
 """What a holder needs besides the figures: orders, flex positions, new contracts, exercises and conditions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ...model import Arrangement
-from ..account.classifier import body
+from ..account.wording import body
 from ..notice import Notice
 from ..rule import rule
 from ..statements import Aside, Fact, Item, Statement
 from ..text.sentences import Sentence
+from ..text.tokens import Token
 from .dates import is_close_out
 
+LABEL_TOKENS = 4
 MAX_TOKENS = 70
 TOPICS = ("block_trades", "equalisation", "flex", "exercise", "orders", "new_contracts")
 """A sentence on several is filed under the first."""
@@ -34,13 +36,12 @@ def standard_size(notice: Notice) -> Iterator[Statement]:
             yield from (Aside(figure, figure, "standard size") for figure in figures)
 
 
-def _wording(notice: Notice, sentence: Sentence) -> tuple[Sentence, str] | None:
-    tokens = list(body(sentence.tokens))
-    colon = next((index for index, token in enumerate(tokens[:4]) if token.has(":")), -1)
+def _wording(sentence: Sentence) -> Sequence[Token]:
+    """A sentence of prose without its bullet or label; nothing if it is not fit to be quoted."""
+    tokens = body(sentence.tokens)
+    colon = next((index for index, token in enumerate(tokens[:LABEL_TOKENS]) if token.has(":")), -1)
     tokens = tokens[colon + 1 :]
-    if not 3 <= len(tokens) <= MAX_TOKENS or sentence.zone != "prose" or not sentence.is_closed:
-        return None
-    return Sentence(tokens), notice.name(tokens)
+    return tokens if 3 <= len(tokens) <= MAX_TOKENS and sentence.zone == "prose" and sentence.is_closed else ()
 
 
 def _applies_to(sentence: Sentence) -> str | None:
@@ -61,13 +62,13 @@ def topics(notice: Notice) -> Iterator[Statement]:
         topic = next((topic for topic in TOPICS if sentence.has(f"topic.{topic}")), "open_interest")
         if sentence.has("unadjusted") and sentence.has("open_interest"):
             topic = "open_interest"
-        if worded := _wording(notice, sentence):
+        if worded := _wording(sentence):
             # A condition on open interest closes the notice, and holds for the contracts of all sections.
             applies_to = None if topic == "open_interest" else _applies_to(sentence)
-            entry = Arrangement.model_validate({"topic": topic, "text": worded[1], "applies_to": applies_to})
+            entry = Arrangement.model_validate({"topic": topic, "text": notice.name(worded), "applies_to": applies_to})
             if entry not in seen:
                 seen.add(entry)
-                yield Item(worded[0].first, worded[0].last, "arrangements", entry, takes=())
+                yield Item(worded[0], worded[-1], "arrangements", entry, takes=())
 
 
 @rule(
@@ -92,7 +93,7 @@ def conditions(notice: Notice) -> Iterator[Statement]:
         open_still = not any(
             token.sentence > sentence.first.sentence and notice.sentence(token).has("approval") for token in met
         )
-        worded = _wording(notice, sentence)
+        worded = _wording(sentence)
         vouches = ("x-timing", "x-terms") if len(sentence.tokens) <= BARE_CONDITION else ()
         if worded and open_still and any(token.has("approval") for token in near) and not sentence.has("open_interest"):
-            yield Item(worded[0].first, worded[0].last, "conditions", worded[1], takes=(), vouches=vouches)
+            yield Item(worded[0], worded[-1], "conditions", notice.name(worded), takes=(), vouches=vouches)

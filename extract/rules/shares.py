@@ -1,52 +1,27 @@
-"""How many new shares for how many old: in words, found by a spaCy matcher, or as a bare ratio such as 3:1."""
+"""How many new shares for how many old: in words, as a bare ratio such as 3:1, or in a table."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
-from itertools import groupby, islice
-
-from spacy.matcher import Matcher
-from spacy.tokens import Doc
 
 from ...model import OFFERS, SPLITS
 from ..notice import Notice
 from ..rule import rule
 from ..statements import Aside, Fact, Item, Statement
-from ..text.names import fits_name, likeness, name_after
+from ..text.names import likeness, name_after
 from ..text.patterns import Pattern
-from ..text.sentences import Sentence
 from ..text.tokens import EDGE, Token
-from ..vocabulary import lexicon
 from .heading import announced
+from .share_grammar import Phrasing, counts_shares, phrasings, reduced
 
-# A sentence is reduced to N (a count), S (share), R (right), P (per), I (into), X (replaces), and one letter for each
-# run of other words: a (up to 2 words), b (up to 9), c (up to 14) or d. Counted repeats would make the matcher
-# exponential. A role before a colon names that count; an absent old count is one. Earlier patterns are preferred.
-GRAMMAR = (
-    "new:N ab? S abcSI* P a? old:N",  # 3 new shares for each 10
-    "new:N ab? S abcSI* P ab? S",  # 0.2 Example shares for each share
-    "old:N ab? SR abcSI* I ab? new:N",  # 10 old shares become 1
-    "new:N ab? S ab? X ab? old:N",  # 3 new shares replace 1
-    "X old:N ab? S ab? new:N",  # in place of 1 share come 3
-    "P old:N ab? SR abcSI* new:N",  # every 9 shares carry the right to 4 new shares
-    "P ab? S abcSI* new:N ab? S",  # each share is split into 3 shares
-    "P ab? S abS* I a? new:N",  # each share is split into 3
-    "new:N a? P old:N",  # 3 for 1
-    "new:N P ab? S",  # 0.25 for each share
-)
-RUNS = ((2, "a"), (9, "b"), (14, "c"))
-SYMBOLS = (("share", "S"), ("replaces", "X"), ("per", "P"), ("into", "I"), ("right", "R"))
 COUNTS = ("count_old", "count_new")
-MAX_MATCH = 14
 SAME_COMPANY = 0.7
 BARE = (Pattern("@first:figure ':' second:figure"), Pattern("ratio_of filler* @first:count to|'/' second:count"))
 RIGHTS_PER_SHARE = (
     Pattern("@count:count|indefinite right !count~7 per|per_share one:count? old? share?"),
     Pattern("per|starter old? share !count~5 @count:count|indefinite right"),
 )
-FOOTNOTE = Pattern("!'('&!':' @whole ')'")
 REPEATED = Pattern("first:count '(' @count ')'")
 COUNTED = {tag: Pattern(f"@{tag} ':'|'='* count:figure") for tag in COUNTS}
 OTHER_SHARE = (
@@ -73,73 +48,6 @@ class Shares:
         return f"{self.new:f} new for {self.old:f} old"
 
 
-@cache
-def _matcher() -> Matcher:
-    matcher = Matcher(lexicon().vocab)
-    for rank, wording in enumerate(GRAMMAR):
-        pattern = []
-        for step in wording.split():
-            symbols = step.rpartition(":")[2].rstrip("?*")
-            test = symbols if len(symbols) == 1 else {"IN": list(symbols)}
-            pattern.append({"ORTH": test} | ({"OP": step[-1]} if step[-1] in "?*" else {}))
-        matcher.add(rank, [pattern])
-    return matcher
-
-
-def counts_shares(token: Token) -> bool:
-    """True if only a name and adjectives lie between the token and the word "share"."""
-    for other in islice(token.onward(), 9):
-        if other.has("share"):
-            return True
-        if not (fits_name(other) or other.has("new", "old", "additional", "ordinary", "-", "article")):
-            return False
-    return False
-
-
-def _is_count(notice: Notice, token: Token) -> bool:
-    if token.has("count"):
-        return (
-            notice.is_free(token)
-            and not token.next.has("percent", "scale", "instalment", "decimals")
-            and not FOOTNOTE.at(token)
-        )
-    article = token.has("indefinite") and not token.prev.has("money") and (token.text.islower() or token.has("opens"))
-    return article and (
-        token.next.has("share", "new", "additional", "old", "action.bonus_issue")
-        or (token.next.has("capital") and counts_shares(token))
-    )
-
-
-def _symbols(notice: Notice, token: Token, rest: list[Token], so_far: list[str]) -> str:
-    if _is_count(notice, token):
-        return "N"
-    if token.has("action.bonus_issue") and token.prev.has("count", "indefinite", "new"):
-        return "S"  # "1 bonus share for every 10"
-    # In "at EUR 5 per share for every 4 held", "per share" is the unit of the price.
-    priced = token.skip_back("amount.cash", "filler").has("money") or token.prev.has("money")
-    if token.has("per_share", "per_new_share"):
-        unit = "rights_issue" in announced(notice) or any(later.has("per") for later in rest) or "S" not in so_far
-        return "w" if (priced and unit) or token.prev.has("figure") else "PS"
-    if token.has("per") and priced and not token.next.has("count") and "S" not in so_far:
-        return "w"
-    return next((symbol for tag, symbol in SYMBOLS if tag in token.tags), "w")
-
-
-def _reduce(notice: Notice, sentence: Sentence) -> tuple[list[str], list[Token]]:
-    symbols: list[str] = []
-    tokens: list[Token] = []
-    for index, token in enumerate(sentence.tokens):
-        if not token.has("abbreviation", ".", "(", ")"):
-            found = _symbols(notice, token, sentence.tokens[index + 1 :], symbols)
-            symbols += found
-            tokens += [token] * len(found)
-    reduced: list[tuple[str, Token]] = []
-    for plain, group in groupby(zip(symbols, tokens, strict=True), key=lambda pair: pair[0] == "w"):
-        run = list(group)
-        reduced += [(next((letter for most, letter in RUNS if len(run) <= most), "d"), run[0][1])] if plain else run
-    return [symbol for symbol, _ in reduced], [token for _, token in reduced]
-
-
 def _marked(count: Token, tag: str) -> bool:
     return count.next.has(tag) or (count.next.has("share") and count.next.next.has(tag))
 
@@ -157,7 +65,8 @@ def _in_action(notice: Notice, shares: Shares, new: Token, *, becomes: bool) -> 
     return shares
 
 
-def _ratio(notice: Notice, new: Token, old: Token, place: list[Token], symbols: list[str]) -> Fact:
+def _ratio(notice: Notice, phrasing: Phrasing) -> Fact:
+    new, old, place, symbols = phrasing
     if old and (_marked(new, "old") or _marked(old, "new")) and not (_marked(new, "new") or _marked(old, "old")):
         new, old = old, new
     per_share = next((item.value for item in notice.items("seen.rights_per_share")), None) if "R" in symbols else 1
@@ -226,22 +135,13 @@ def in_words(notice: Notice) -> Iterator[Statement]:
             sentence.has("size", "delivery", "strike") and not sentence.has("action", "announce", "ratio_of")
         ):
             continue
-        symbols, tokens = _reduce(notice, sentence)
-        found = list(_by_grammar(notice, symbols, tokens)) if "N" in symbols else []
-        yield from found or _by_marks(notice, symbols, tokens)
+        symbols, tokens = reduced(notice, sentence)
+        if "N" in symbols:
+            found = list(phrasings(symbols, tokens)) or _by_marks(symbols, tokens)
+            yield from (_ratio(notice, phrasing) for phrasing in found)
 
 
-def _by_grammar(notice: Notice, symbols: list[str], tokens: list[Token]) -> Iterator[Fact]:
-    taken: set[int] = set()
-    for rank, start, end in sorted(_matcher()(Doc(lexicon().vocab, words=symbols))):
-        counts = [tokens[index] for index in range(start, end) if symbols[index] == "N"]
-        if end - start <= MAX_MATCH and taken.isdisjoint(range(start, end)) and all(count.value for count in counts):
-            taken.update(range(start, end))
-            roles = dict(zip((step[:3] for step in GRAMMAR[rank].split() if ":" in step), counts, strict=True))
-            yield _ratio(notice, roles["new"], roles.get("old", EDGE), tokens[start:end], symbols[start:end])
-
-
-def _by_marks(notice: Notice, symbols: list[str], tokens: list[Token]) -> Iterator[Fact]:
+def _by_marks(symbols: list[str], tokens: list[Token]) -> Iterator[Phrasing]:
     """Whatever the verb, of two counts one is of old shares and the other of new."""
     counts = [token for symbol, token in zip(symbols, tokens, strict=True) if symbol == "N" and token.value]
     new = [count for count in counts if _marked(count, "new") or _marked(count, "additional")]
@@ -249,7 +149,7 @@ def _by_marks(notice: Notice, symbols: list[str], tokens: list[Token]) -> Iterat
         count for count in counts if count not in new and (_marked(count, "old") or count.next.has("share", "right"))
     ]
     if len(counts) == 2 and len(new) == len(old) == 1:
-        yield _ratio(notice, new[0], old[0], counts, ["R"] * old[0].next.has("right"))
+        yield Phrasing(new[0], old[0], counts, ["R"] * old[0].next.has("right"))
 
 
 @rule(

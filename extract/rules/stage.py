@@ -65,7 +65,8 @@ def cancellation(notice: Notice) -> Iterator[Statement]:
         return
     cues = {notice.sentence(token): token for token in reversed(notice.find("cancel")) if _cancels(notice, token)}
     prose = [sentence for sentence in notice.sentences if sentence.zone == "prose" and sentence.is_closed]
-    leaning = {sentence: notice.leanings(sentence)["withdrawn"] for sentence in (*cues, *prose)}
+    judged = [*cues, *prose]
+    leaning = {one: leanings["withdrawn"] for one, leanings in zip(judged, notice.all_leanings(judged), strict=True)}
     both = [token for sentence, token in cues.items() if leaning[sentence] > SURE]
     one = [token for sentence, token in cues.items() if not sentence.has("action.delisting")]
     if not both and one[1:]:  # Two sentences say it, and one in a whole phrase such as "will not be executed".

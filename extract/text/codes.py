@@ -18,7 +18,7 @@ LONGEST_LIST = 60
 
 
 def is_shaped(token: Token) -> bool:
-    return token.has("word") and not token.text.islower() and bool(CODE_SHAPE.fullmatch(token.text))
+    return "word" in token.tags and token.text.isupper() and bool(CODE_SHAPE.fullmatch(token.text))
 
 
 def listed_codes(tokens: list[Token]) -> set[str]:
@@ -47,11 +47,15 @@ def _in_product_cell(token: Token) -> bool:
     """The line is a kind of contract and its codes."""
     first = last = token
     for _ in range(MOST_LISTED):
-        first = first.prev.prev if first.prev.has(",", "/") and is_shaped(first.prev.prev) else first
-        last = last.next.next if last.next.has(",", "/") and is_shaped(last.next.next) else last
+        if not (first.prev.has(",", "/") and is_shaped(first.prev.prev)):
+            break
+        first = first.prev.prev
     label = first.prev.prev if first.prev.has(":") else first.prev
-    set_off = "\t" in first.gap or (first.prev.has(":") and "\n" not in first.gap)
-    return set_off and label.has("kind") and last.next.has("line")
+    if not (label.has("kind") and ("\t" in first.gap or (first.prev.has(":") and "\n" not in first.gap))):
+        return False
+    for _ in range(MOST_LISTED):
+        last = last.next.next if last.next.has(",", "/") and is_shaped(last.next.next) else last
+    return last.next.has("line")
 
 
 def _in_product_line(token: Token) -> bool:
@@ -67,7 +71,9 @@ def _in_product_line(token: Token) -> bool:
 
 def _line(token: Token) -> Iterator[Token]:
     for _ in range(LONGEST_LIST):
-        token = token if token.has("line") else token.prev
+        if token.has("line"):
+            break
+        token = token.prev
     for _ in range(LONGEST_LIST):
         yield token
         if (token := token.next).has("line"):

@@ -1,9 +1,8 @@
 """Text to tokens, tagged from the vocabulary. Layout survives only in each token's gap and shape."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import lru_cache
 from itertools import pairwise, starmap
-from sys import intern
 
 import regex
 
@@ -13,15 +12,20 @@ from .literals import read_literals
 from .tokens import EDGE, Token
 
 TIMEOUT = 20
+SHORT_TEXT = 10_000
+LONGEST_GAP = 40
+"""Characters. More white space than this says nothing new about the layout."""
 ARROW = r"(?:[-=]{1,3}[ ]?>|[→⇒➔\uf0e0\uf0e8])"
 STRIKE = r"\d{1,7}(?:[.,]\d{1,4})?"
 VERSION = r"\s+(?:[vV]?\d\d?|\(\d\d?\))"
 ZONE = r"(?:CES?T|MES?Z|GMT|UTC|Uhr|uur|[ap]\.?m\b)"
+PLAIN_WORD = r"(?!Page|Seite|Pagina)[A-Za-z][a-z]++(?=[ ,\n])"
 _TOKEN = regex.compile(
     rf"""
     (?P<gap>(?:\s++|(?<=\p{{L}})-(?![-=]*[ ]?>)|-(?=\p{{L}}))*+)    # a hyphen at a letter is a gap
     (?:
-      (?P<word>[a-z]{{2,}}+(?=[ ,\n]))                              # most words, quickly
+      (?P<plain_words>{PLAIN_WORD}(?:[ ]{PLAIN_WORD}){{0,40}}+)     # most of the text, many words at a time
+    | (?P<sign>[,:;()]|\.(?=\s))                                  # most signs, before all that they are not
     | (?P<skip>(?:Page|Seite|Pagina)\s\d+\s(?:of|von|di|sur|van)\s\d+
         | (?:https?://|www\.)\S{{0,300}}[^\s.,)>]                  # www.example.com
         | [\w.]{{1,60}}+@\s?[\w-]{{1,60}}\.[\w.]{{1,30}}\w
@@ -55,6 +59,11 @@ _LIGATURES = ("ff", "fi", "fl", "ffi", "ti")
 _UNKNOWN = frozenset({"unknown"})
 
 
+def time_limit(length: int) -> float | None:
+    """Seconds for a search of so many characters. Watching the clock doubles its cost, and a short one always ends."""
+    return TIMEOUT if length > SHORT_TEXT else None
+
+
 def tokenize(text: str, start: int, end: int, languages: tuple[str, ...] = ()) -> tuple[list[Token], tuple[str, ...]]:
     """Return the tokens of a part of the text, and its languages."""
     words = _words(text, start, end)
@@ -62,16 +71,13 @@ def tokenize(text: str, start: int, end: int, languages: tuple[str, ...] = ()) -
     languages = languages or lexicon().languages_of(keys)
     table = lexicon().table(languages)
     tokens = _phrases(words, keys, table, text)
-    last = EDGE
-    for token in tokens:
-        token.prev, token.next = last, EDGE
-        if last is not EDGE:
-            last.next = token
-        last = token
+    for before, token in pairwise(tokens):
+        before.next, token.prev = token, before
+    if tokens:
+        tokens[0].prev = tokens[-1].next = EDGE
     return read_literals(tokens, text, table, lexicon().languages[languages[0]]), languages
 
 
-@lru_cache(maxsize=20_000)
 def _key(word: str) -> str:
     key = key_of(_SUFFIX.sub("", word) if len(word) > 2 and word[-1] in ")s" and not word.isalpha() else word)
     if "\ufffd" in key:  # A ligature that the font does not name
@@ -91,35 +97,51 @@ def joined(tags: frozenset[str], more: frozenset[str]) -> frozenset[str]:
     return tags | more
 
 
+@lru_cache(maxsize=40_000)
+def _spelt(kind: str, word: str, gap: str) -> tuple[str, str, frozenset[str]]:
+    """A word with its key and shape. Tokens of one word share all three."""
+    return word, _key(word), _shape(kind, word if kind == "sign" else "", word[0].isupper(), gap)
+
+
 def _token(kind: str, word: str, start: int, gap: str) -> Token:
-    shape = _shape(kind, word if kind == "sign" else "", word[0].isupper(), gap[:40])
-    return Token(word, _key(word), start, start + len(word), gap, shape)
+    word, key, shape = _spelt(kind, word, gap[:LONGEST_GAP])
+    return Token(word, key, start, start + len(word), gap, shape)
+
+
+def _scan(text: str, start: int, end: int) -> list[Token]:
+    tokens: list[Token] = []
+    for match in _TOKEN.finditer(text, start, end, concurrent=False, timeout=time_limit(end - start)):
+        kind, start, gap = match.lastgroup or "", match.end(1), match[1] if tokens else "\n"
+        found = text[start : match.end()]
+        if kind == "plain_words":
+            for word in found.split(" "):
+                word, key, shape = _spelt("word", word, gap[:LONGEST_GAP])
+                tokens.append(Token(word, key, start, end := start + len(word), gap, shape))
+                start, gap = end + 1, " "
+        elif found:
+            tokens.append(_token(kind, found, start, gap))
+    return tokens
 
 
 def _words(text: str, start: int, end: int) -> list[Token]:
+    """The scanned tokens, with broken words joined and glued ones parted."""
     known = lexicon().words
     tokens: list[Token] = []
-    for match in _TOKEN.finditer(text, start, end, timeout=TIMEOUT):
-        start, kind = match.end(1), match.lastgroup or ""
-        if not (word := intern(text[start : match.end()])):
-            break
-        token = _token(kind, word, start, match[1] if tokens else "\n")
-        if kind == "code_list":
+    for token in _scan(text, start, end):
+        if "code_list" in token.tags:
             tokens += _listed_codes(token)
-        elif tokens and _continues(tokens[-1], token, known):
-            before = tokens[-1]
+        elif tokens and (before := tokens[-1]).key + token.key in known and _continues(before, token, known):
             before.text, before.key, before.end = text[before.start : token.end], before.key + token.key, token.end
-        elif token.key in known or word.islower() or not (glued := _GLUED.match(word)):
+        elif token.key in known or token.text.islower() or not (glued := _GLUED.match(token.text)):
             tokens.append(token)
         else:
             tokens += _unglued(token, glued) if key_of(glued["word"]) in known else [token]
     return tokens
 
 
-def _continues(before: Token, token: Token, known: dict[str, str]) -> bool:
-    """True for the rest of a word that a line end or a narrow cell broke in two."""
-    whole = before.key + token.key
-    if whole not in known or len(whole) <= 3 or not token.text.islower():
+def _continues(before: Token, token: Token, known: Container[str]) -> bool:
+    """The two make a known word. True if it is one that a line end or a narrow cell broke in two."""
+    if len(before.key + token.key) <= 3 or not token.text.islower():
         return False
     return token.key == "s" or token.gap.startswith("-\n") or not (token.key in known and before.key in known)
 
@@ -145,25 +167,18 @@ def _listed_codes(token: Token) -> Iterator[Token]:
 
 def _phrases(words: list[Token], keys: list[str], table: Table, text: str) -> list[Token]:
     """Of overlapping phrases the longest wins. None runs from one cell of a row into the next, or over a blank line."""
-    ends: dict[int, int] = {}
-    inside: set[int] = set()
+    left: list[Token | None] = list(words)
     for start, end in lexicon().phrase_spans(keys):
-        free = tuple(keys[start:end]) in table and inside.isdisjoint(range(start, end))
-        if free and not any(starmap(_parts, pairwise(words[start:end]))):
-            ends[start] = end
-            inside.update(range(start, end))
-    tokens = []
-    index = 0
-    while index < len(words):
-        token, end = words[index], ends.get(index, index + 1)
-        if end > index + 1:
-            token.end, token.key = words[end - 1].end, " ".join(keys[index:end])
-            token.text = text[token.start : token.end]
-        if concepts := table.get(tuple(keys[index:end]), _UNKNOWN if "word" in token.tags else None):
-            token.tags = joined(token.tags, concepts)
-        tokens.append(token)
-        index = end
-    return tokens
+        concepts, parts = table.get(tuple(keys[start:end])), words[start:end]
+        if concepts and left[start:end] == parts and not any(starmap(_parts, pairwise(parts))):
+            first, last = parts[0], parts[-1]
+            tags, key = joined(first.tags, concepts), " ".join(keys[start:end])
+            phrase = Token(text[first.start : last.end], key, first.start, last.end, first.gap, tags)
+            left[start:end] = [phrase, *[None] * (end - start - 1)]
+    for word in words:
+        if concepts := table.get((word.key,), _UNKNOWN if "word" in word.tags else None):
+            word.tags = joined(word.tags, concepts)
+    return list(filter(None, left))
 
 
 def _parts(before: Token, word: Token) -> bool:

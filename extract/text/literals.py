@@ -9,7 +9,7 @@ from ...model.spelling import number_readings
 from ..vocabulary import Table
 from .codes import CODE_SHAPE, PLAIN_CODE, keeps_its_meaning, listed_codes
 from .days import EXPIRY, GARBLED, read_days
-from .tokens import Token
+from .tokens import EDGE, Token
 
 ISIN, MONEY, SKIP = (frozenset({tag}) for tag in ("isin", "money", "skip"))
 FIGURE = frozenset({"figure", "count"})
@@ -22,6 +22,7 @@ _NOTICE_NUMBER = regex.compile(r"CA\d{6}[A-Z]{2,3}\d{0,2}")
 _EXPIRY = regex.compile(r"(\p{L}{3})(\d\d|20\d\d)")
 _GROUP = regex.compile(r"\d{3}(?:,\d+)?")
 _SHOUTED_WORDS = 4
+NUMBER_WORDS = frozenset({"number", "indefinite", "ordinal"})
 
 
 def read_literals(tokens: list[Token], text: str, table: Table, language: dict[str, Any]) -> list[Token]:
@@ -31,15 +32,18 @@ def read_literals(tokens: list[Token], text: str, table: Table, language: dict[s
             _join_groups(token, text)
     tokens = _linked(tokens)
     marks = _Marks(tokens, language["decimal_mark"])
-    shouted, listed = _shouted(tokens), listed_codes(tokens)
+    capitals = [token for token in tokens if token.text.isupper()]
+    shouted, listed = _shouted(capitals), listed_codes(capitals)
     for token in tokens:
         if "digits" in token.tags:
             marks.read(token)
+        elif token.text.islower() and token.tags.isdisjoint(NUMBER_WORDS):
+            continue
         elif "word" in token.tags and token.prev.end <= token.start:
             _word(token, text, table, shouted=token in shouted)
             if token.text in listed and "word" in token.tags and not keeps_its_meaning(token):
                 token.become(PLAIN_CODE, token.text)
-    for token in _linked(tokens):
+    for token in [token for token in _linked(tokens) if "figure" in token.tags]:
         if "figure" in token.tags and token.prev.end <= token.start:
             _money(token, text)
     return _linked(tokens)
@@ -47,7 +51,11 @@ def read_literals(tokens: list[Token], text: str, table: Table, language: dict[s
 
 def _linked(tokens: list[Token]) -> list[Token]:
     """Return the tokens that others have not absorbed."""
-    return list(tokens[0].through(tokens[-1])) if tokens else []
+    linked, token = [], tokens[0] if tokens else EDGE
+    while token:
+        linked.append(token)
+        token = token.next
+    return linked
 
 
 def _join_groups(token: Token, text: str) -> None:
@@ -63,26 +71,32 @@ def _join_groups(token: Token, text: str) -> None:
         token.absorb(last, text, frozenset({"digits"}))
 
 
-def _shouted(tokens: list[Token]) -> set[Token]:
+def _shouted(capitals: list[Token]) -> set[Token]:
     """The words of headings in capitals, where a short word is no product code."""
-    found: set[Token] = set()
-    run: list[Token] = []
-    for token in (*tokens, None):
-        shouts = token and token.text.isupper() and not token.text[-1].isdigit()
-        if token and (shouts or token.has("-", "'")) and "\t" not in token.gap:
-            run += [token] * bool(shouts)
-        elif run:
-            if sum(len(word.text.split()) for word in run) >= _SHOUTED_WORDS and any(len(w.text) > 5 for w in run):
-                found.update(run)
-            run = [token] if token and shouts else []
-    return found
+    runs: list[list[Token]] = []
+    for token in capitals:
+        if not token.text[-1].isdigit():
+            if runs and _adjoins(runs[-1][-1], token):
+                runs[-1].append(token)
+            elif "\t" not in token.gap or (runs and runs[-1][-1] is token.skip_back("-", "'")):
+                runs.append([token])
+    headings = (run for run in runs if any(len(word.text) > 5 for word in run))
+    return {word for run in headings if sum(len(w.text.split()) for w in run) >= _SHOUTED_WORDS for word in run}
+
+
+def _adjoins(earlier: Token, later: Token) -> bool:
+    """Only hyphens and apostrophes lie between them, in one cell."""
+    between = earlier.next
+    while between is not later and between.has("-", "'") and "\t" not in between.gap:
+        between = between.next
+    return between is later and "\t" not in later.gap
 
 
 def _word(token: Token, text: str, table: Table, *, shouted: bool) -> None:
     word = token.text
     if not word.islower() and (word.isupper() or word[-1].isdigit()):
         _identifier(token, text, table, shouted=shouted)
-    if token.has("number", "indefinite", "ordinal") and "code" not in token.tags:
+    if not token.tags.isdisjoint(NUMBER_WORDS) and "code" not in token.tags:
         token.value = Decimal(token.subtag("number") or token.subtag("ordinal") or 1)
         # An accent makes a number of the Dutch article: "één" is one.
         if "number" in token.tags or ("indefinite" in token.tags and not word.isascii()):

@@ -7,7 +7,8 @@ most one), `*` (as many as there are), `+` (at least one) or `~8` (as few as wil
 sentence). `name:` keeps its tokens. `@` marks the step from which the pattern is matched, outwards in both directions.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import cache
 
 import regex
 
@@ -17,6 +18,11 @@ from .tokens import EDGE, LITERALS, SHAPES, Token
 MOST = 24
 _STEP = regex.compile(r"(?P<anchor>@)?(?:(?P<name>\w+):)?(?P<tests>.+?)(?P<times>[?*+]|~\d+)?")
 _ATOM = regex.compile(r"(?P<joint>[|&]?)(?P<not>!?)(?:'(?P<sign>.)'|(?P<tag>[\w.]+))")
+
+
+@cache
+def _known_tags() -> frozenset[str]:
+    return lexicon().concepts | LITERALS | SHAPES | {"any"}
 
 
 class Step:
@@ -29,18 +35,23 @@ class Step:
         self.most = int(times[1:]) if self.lazy else MOST if times in ("*", "+") else 1
         self.options: list[tuple[set[str], set[str]]] = []
         for atom in _ATOM.finditer(parsed["tests"]):
-            if atom["tag"] and atom["tag"] not in lexicon().concepts | LITERALS | SHAPES | {"any"}:
+            if atom["tag"] and atom["tag"] not in _known_tags():
                 raise ValueError(f"the step {text!r} names {atom['tag']!r}, which is no concept")
             if atom["joint"] != "&":
                 self.options.append((set(), set()))
             self.options[-1][bool(atom["not"])].update({atom["sign"] or atom["tag"]} - {"any"})
-        self._fits: dict[frozenset[str], bool] = {}
+        self.fits = _Fits(self.options)
 
-    def fits(self, token: Token) -> bool:
-        if (found := self._fits.get(token.tags)) is None:
-            found = any(needed <= token.tags and barred.isdisjoint(token.tags) for needed, barred in self.options)
-            self._fits[token.tags] = found
-        return found and token is not EDGE
+
+class _Fits(dict[frozenset[str], bool]):
+    """Whether a token with these tags fits a step. Each set of tags is tested once."""
+
+    def __init__(self, options: list[tuple[set[str], set[str]]]) -> None:
+        self._options = options
+
+    def __missing__(self, tags: frozenset[str]) -> bool:
+        self[tags] = any(needed <= tags and barred.isdisjoint(tags) for needed, barred in self._options)
+        return self[tags]
 
 
 class Match:
@@ -68,33 +79,40 @@ class Pattern:
 
     def at(self, token: Token) -> Match | None:
         """Match with the anchor on this token."""
-        if not self._anchor.fits(token):
+        if not (token and self._anchor.fits[token.tags]):
             return None
-        after = next(_walk(self._after, token, forward=True), None)
-        before = None if after is None else next(_walk(self._before, token, forward=False), None)
-        if after is None or before is None:
+        after = _walk(self._after, token, forward=True)
+        if after is None or (before := _walk(self._before, token, forward=False)) is None:
             return None
         return Match([*((step, tokens[::-1]) for step, tokens in reversed(before)), (self._anchor, [token]), *after])
 
 
 def first_match(patterns: Iterable[Pattern], token: Token) -> Match | None:
     """The match of the first pattern that fits with its anchor on this token."""
-    return next((match for pattern in patterns if (match := pattern.at(token))), None)
+    for pattern in patterns:
+        if match := pattern.at(token):
+            return match
+    return None
 
 
-def _walk(steps: list[Step], last: Token, *, forward: bool) -> Iterator[list[tuple[Step, list[Token]]]]:
+def _walk(steps: list[Step], last: Token, *, forward: bool) -> list[tuple[Step, list[Token]]] | None:
+    """The tokens that each step takes, going on from `last`; None if the steps do not fit."""
     if not steps:
-        yield []
-        return
+        return []
     step, run = steps[0], []
     token = last.next if forward else last.prev
-    while len(run) < step.most and step.fits(token) and not (step.lazy and token.sentence != last.sentence):
+    while token and step.fits[token.tags] and not (step.lazy and token.sentence != last.sentence):
         run.append(token)
+        if len(run) == step.most:
+            break
         token = token.next if forward else token.prev
+    if step.least and not run:
+        return None
     counts = range(step.least, len(run) + 1)
     for count in counts if step.lazy else reversed(counts):
         end = run[count - 1] if count else last
         if step.lazy and (end.next if forward else end.prev).sentence != last.sentence:
             continue
-        for rest in _walk(steps[1:], end, forward=forward):
-            yield [(step, run[:count]), *rest]
+        if (rest := _walk(steps[1:], end, forward=forward)) is not None:
+            return [(step, run[:count]), *rest]
+    return None

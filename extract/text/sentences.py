@@ -1,6 +1,5 @@
 """Tokens to sentences. A heading, a label with its value, and a table's row each count as one."""
 
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
@@ -16,79 +15,81 @@ NEAR_LINES = 4
 LONGEST = 400
 """Tokens. A longer run is cut, which keeps every rule's work on a sentence bounded."""
 LEADS_ON = ("filler", "per", "and", "article", "of", "link", "on", "basket_of", ",", "(", "+", "=", "/", "&")
+STOPS = frozenset({".", "!", "?"})
+MAY_OPEN = frozenset({"bullet", "-", "line", "capital"})
+"""Without a stop before it, only a token with one of these opens a sentence."""
 OPENERS = ("starter", "label", "company_word", "results", "update", "unadjusted", "title")
 
 
-@dataclass(eq=False)
 class Sentence:
-    tokens: list[Token]
-    tags: frozenset[str] = frozenset()
-    zone: Zone = "prose"
-    section: Literal["options", "futures"] | None = None
-    """The kind of contract that the heading above it names."""
+    __slots__ = ("first", "is_closed", "last", "section", "tags", "tokens", "zone")
+
+    def __init__(self, tokens: list[Token]) -> None:
+        self.tokens, self.first, self.last = tokens, tokens[0], tokens[-1]
+        self.tags: frozenset[str] = frozenset().union(*{token.tags for token in tokens})
+        self.is_closed = self.last.has(*STOPS) or (self.last.text[-1] == "." and self.has("announce", "filler"))
+        """It ends as a sentence does, and not as a heading."""
+        self.zone: Zone = "prose"
+        self.section: Literal["options", "futures"] | None = None
+        """The kind of contract that the heading above it names."""
 
     def has(self, *tags: str) -> bool:
         return not self.tags.isdisjoint(tags)
 
-    @property
-    def first(self) -> Token:
-        return self.tokens[0]
-
-    @property
-    def last(self) -> Token:
-        return self.tokens[-1]
-
-    @property
-    def is_closed(self) -> bool:
-        """It ends as a sentence does, and not as a heading."""
-        return self.last.has(".", "!", "?") or (self.last.text[-1] == "." and self.has("announce", "filler"))
-
 
 def split_sentences(tokens: list[Token]) -> list[Sentence]:
     wrapped = _wrapped(tokens)
-    sentences: list[Sentence] = []
+    runs: list[list[Token]] = []
+    current: list[Token] = []
     for token in tokens:
-        if not sentences or _opens(token, sentences[-1].tokens, wrapped) or len(sentences[-1].tokens) >= LONGEST:
-            sentences.append(Sentence([]))
+        may_open = not (token.tags.isdisjoint(MAY_OPEN) and token.prev.tags.isdisjoint(STOPS))
+        if not 0 < len(current) < LONGEST or (may_open and _opens(token, current, wrapped)):
+            runs.append(current := [])
             token.tags = joined(token.tags, OPENS)
-        token.sentence = len(sentences) - 1
-        sentences[-1].tokens.append(token)
-    for sentence in sentences:
-        sentence.tags = frozenset().union(*{token.tags for token in sentence.tokens})
-    return sentences
+        current.append(token)
+    for number, run in enumerate(runs):
+        for token in run:
+            token.sentence = number
+    return list(map(Sentence, runs))
+
+
+def _width(line: list[Token]) -> int:
+    """In characters; 0 for a table's row."""
+    start = line[0].start
+    for token in line:
+        if token is not line[0] and ("\t" in token.gap or "arrow" in token.tags or "strike_row" in token.tags):
+            return 0
+        if "\n" in token.text:  # A phrase may itself be broken over a line end.
+            start = token.start + token.text.rfind("\n") + 1
+    return line[-1].end - start
 
 
 def _wrapped(tokens: list[Token]) -> set[Token]:
     """The tokens that start a line only because the line before was full."""
-    starts = [token for token in tokens if "line" in token.tags]
-    widths = []
-    for first, following in pairwise(starts):
-        # A phrase may itself be broken over a line end.
-        breaks = [t.start + t.text.rfind("\n") + 1 for t in first.through(following.prev) if "\n" in t.text]
-        row = any("\t" in token.gap or token.has("arrow", "strike_row") for token in first.next.through(following.prev))
-        widths.append(0 if row else following.prev.end - max([first.start, *breaks]))
+    starts = [index for index, token in enumerate(tokens) if "line" in token.tags]
+    widths = [_width(tokens[start:end]) for start, end in pairwise(starts)]
     found = set()
-    for index, (width, token) in enumerate(zip(widths, starts[1:], strict=True)):
-        longest = max(widths[max(index - NEAR_LINES, 0) : index + NEAR_LINES + 1])
-        next_word = len(token.text.split()[0]) + 1
-        if width and longest in WRAP_WIDTHS and width + next_word > FULL * longest and token.gap.count("\n") == 1:
-            found.add(token)
+    for index, (width, start) in enumerate(zip(widths, starts[1:], strict=True)):
+        if width and (token := tokens[start]).gap.count("\n") == 1:
+            longest = max(widths[max(index - NEAR_LINES, 0) : index + NEAR_LINES + 1])
+            if longest in WRAP_WIDTHS and width + len(token.text.split()[0]) + 1 > FULL * longest:
+                found.add(token)
     return found
 
 
 def _opens(token: Token, current: list[Token], wrapped: set[Token]) -> bool:
     before = token.prev
-    if before.has(".", "!", "?"):
+    if not before.tags.isdisjoint(STOPS):
         return _after_stop(token, current)
-    if token.has("bullet") or _is_dash_bullet(token):
+    if "bullet" in token.tags or ("-" in token.tags and _is_bullet(token)):
         return not before.has("bullet")
-    if token.has("line"):
+    if "line" in token.tags:
         return _after_line_end(token, current, wrapped=token in wrapped)
-    return token.has("capital") and _within_line(token, current)
+    return "capital" in token.tags and _within_line(token, current)
 
 
-def _is_dash_bullet(dash: Token) -> bool:
-    if not (dash.has("-") and (dash.next.has("capital") or (dash.has("line") and dash.next.gap == " "))):
+def _is_bullet(dash: Token) -> bool:
+    if not (dash.next.has("capital") or (dash.has("line") and dash.next.gap == " ")):
         return False
     return dash.has("line") or dash.prev.has(":") or (dash.next.has("starter", "new", "label") and _runs_on(dash))
 

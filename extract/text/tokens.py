@@ -31,9 +31,6 @@ class Token:
     def __repr__(self) -> str:
         return f"<{self.text!r} {' '.join(sorted(self.tags))}>"
 
-    def __bool__(self) -> bool:
-        return self is not EDGE
-
     def has(self, *tags: str) -> bool:
         return not self.tags.isdisjoint(tags)
 
@@ -98,5 +95,14 @@ class Token:
             self.next.prev = self
 
 
+class _Edge(Token):
+    """The one token that is false."""
+
+    __slots__ = ()
+
+    def __bool__(self) -> bool:
+        return False
+
+
 _PLACES = frozenset({"line", "cell", "tight"})
-EDGE = Token("", "", 0, 0, "\n", frozenset({"line", "cell", "opens"}))
+EDGE: Token = _Edge("", "", 0, 0, "\n", frozenset({"line", "cell", "opens"}))

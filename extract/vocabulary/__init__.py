@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from importlib.resources import files
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any
 
 import regex
@@ -31,6 +31,7 @@ IMPLIED = {"share_class": "share"}
 SETTINGS = ("decimal_mark", "groups_by_space", "typical")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", ".": None})
 _CHOICE = regex.compile(r"\{([^{}]*)\}")
+_COMMA = regex.compile(r"(?<!\\),")
 _ACCENT = regex.compile(r"\p{M}")
 
 
@@ -40,13 +41,15 @@ def key_of(word: str) -> str:
     key = word.casefold()
     if len(key) == 1 and key not in "äöü":
         return key  # "à" is not "a", and "è" is not "e".
+    if key.isascii():
+        return key.replace(".", "")
     return _ACCENT.sub("", unicodedata.normalize("NFD", key.translate(_UMLAUTS)))
 
 
 def expand(phrase: str) -> Iterator[str]:
     """ "lot size{,s}" is "lot size" and "lot sizes"."""
-    if choice := _CHOICE.search(phrase):
-        for option in regex.split(r"(?<!\\),", choice[1]):
+    if "{" in phrase and (choice := _CHOICE.search(phrase)):
+        for option in _COMMA.split(choice[1]):
             yield from expand(phrase[: choice.start()] + option.replace("\\,", ",") + phrase[choice.end() :])
     else:
         yield phrase
@@ -102,11 +105,12 @@ class Lexicon:
         self._typical |= {key_of(word): name for name, table in self.languages.items() for word in table["typical"]}
         self._merged: dict[tuple[str, ...], Table] = {}
         phrases = {phrase for table in self._tables.values() for phrase in table}
-        self.words = {word: word for phrase in phrases for word in phrase}
         self.vocab = Vocab()
+        self.words = {word: self.vocab.strings.add(word) for word in {word for phrase in phrases for word in phrase}}
+        """Each with spaCy's hash of it."""
+        self._unknown = self.vocab.strings.add(UNKNOWN)
         self._matcher = PhraseMatcher(self.vocab)
-        hashes = {word: self.vocab.strings.add(word) for word in self.words}
-        self._matcher.add("phrase", [[hashes[word] for word in phrase] for phrase in phrases if len(phrase) > 1])  # pyright: ignore[reportArgumentType]
+        self._matcher.add("phrase", [[self.words[word] for word in phrase] for phrase in phrases if len(phrase) > 1])  # pyright: ignore[reportArgumentType]
 
     def _own_words(self) -> dict[str, str]:
         """The longer words that one language alone has. They show it in a head of labels without any prose."""
@@ -150,8 +154,9 @@ class Lexicon:
     def phrase_spans(self, keys: list[str]) -> list[tuple[int, int]]:
         """Where phrases of several words stand, the longest first."""
         # Unknown words share one entry, so that spaCy's string store does not grow with each notice.
-        doc = Doc(self.vocab, words=[self.words.get(key, UNKNOWN) for key in keys])
-        return sorted(((start, end) for _, start, end in self._matcher(doc)), key=lambda at: (at[0] - at[1], at[0]))
+        doc = Doc(self.vocab, words=list(map(self.words.get, keys, repeat(self._unknown))))  # pyright: ignore[reportArgumentType]
+        longest_first = sorted([(start - end, start, end) for _, start, end in self._matcher(doc)])
+        return [(start, end) for _, start, end in longest_first]
 
 
 @cache
