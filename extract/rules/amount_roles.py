@@ -26,6 +26,7 @@ CHANGED = (Pattern("how:rise|fall !money~6 by @money"), Pattern("money !money~4 
 SUM = Pattern("@amount.cash_per_share '='|':' first:money any~14 '+'|plus !money~4 part:money '=' total:money")
 WANTED = {"rights_issue": "subscription_price", "takeover": "cash_per_share", "merger": "cash_per_share"}
 REACH = 24
+BEFORE_SHARES = Pattern("@figure any~5 share")
 
 
 def _is_amount(token: Token) -> bool:
@@ -34,7 +35,7 @@ def _is_amount(token: Token) -> bool:
         return not token.next.has("scale")
     counts = token.next.has("share", "percent", "per", "new", "old", "times", "scale", ":", "/") or token.prev.has("/")
     named = token.next.has("capital", "of") and not token.next.has("cell")
-    counts = counts or (named and any(other.has("share") for other in islice(token.onward(), 6)))
+    counts = counts or (named and bool(BEFORE_SHARES.at(token)))
     return not counts and (not token.has("whole") or token.next.has("per_share", "per_new_share") or token.has("cell"))
 
 

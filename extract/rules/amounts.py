@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from itertools import islice, takewhile
+from itertools import takewhile
 
 from ...model import SPLITS
 from ...model.event import AMOUNTS, PENCE_SHIFTS
@@ -17,6 +17,7 @@ from .heading import CASH, announced
 INSTALMENTS = Pattern("count:count ordinal|unknown? @instalment filler* each:money?")
 PER_SHARES = Pattern("@money amount.cash|filler* per count:count share")
 DENOMINATED = Pattern("@denominated unit:currency")
+ADDED = Pattern("and|plus|in_addition any~2 @money")
 
 
 def in_currency(value: Decimal, written: str | None, currency: str | None) -> Decimal:
@@ -176,7 +177,7 @@ def loose(notice: Notice) -> Iterator[Statement]:
     taken = {name for name in AMOUNTS if notice.facts(f"terms.{name}")}
     for amount in (amount for amount in notice.free("money") if not amount.next.has("times")):
         is_dividend = role_of(cue_before(amount)) == "dividend"
-        added = is_dividend or any(token.has("and", "plus", "in_addition") for token in islice(amount.backward(), 3))
+        added = is_dividend or ADDED.at(amount)
         roles = [
             role for role in (*wanted, *["ordinary_dividend"] * is_dividend) if role in AMOUNTS and role not in taken
         ]

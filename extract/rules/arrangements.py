@@ -7,6 +7,7 @@ from ..account.wording import body
 from ..notice import Notice
 from ..rule import rule
 from ..statements import Aside, Fact, Item, Statement
+from ..text.patterns import Pattern
 from ..text.sentences import Sentence
 from ..text.tokens import Token
 from .dates import is_close_out
@@ -15,7 +16,7 @@ LABEL_TOKENS = 4
 MAX_TOKENS = 70
 TOPICS = ("block_trades", "equalisation", "flex", "exercise", "orders", "new_contracts")
 """A sentence on several is filed under the first."""
-CONDITION_REACH = 14
+ON_APPROVAL = (Pattern("@condition any~13 approval"), Pattern("approval any~13 @condition"))
 BARE_CONDITION = 9
 """A sentence of no more tokens has no room for anything but the condition."""
 
@@ -87,13 +88,12 @@ def conditions(notice: Notice) -> Iterator[Statement]:
     met = [token for token in notice.find("fulfilled") if not notice.qualified(token, "conditional", "negated")]
     if stage == "cancellation" or (stage == "final" and (is_close_out(notice) or notice.facts("published.ratio"))):
         return
-    for sentence in dict.fromkeys(map(notice.sentence, notice.find("condition"))):
-        cues = [token for token in sentence.tokens if token.has("condition")]
-        near = (t for cue in cues for side in (cue.onward(), cue.backward()) for t in list(side)[:CONDITION_REACH])
+    numbers = {match.first.sentence for match in notice.match(*ON_APPROVAL)}
+    for sentence in (notice.sentences[number] for number in sorted(numbers)):
         open_still = not any(
             token.sentence > sentence.first.sentence and notice.sentence(token).has("approval") for token in met
         )
         worded = _wording(sentence)
         vouches = ("x-timing", "x-terms") if len(sentence.tokens) <= BARE_CONDITION else ()
-        if worded and open_still and any(token.has("approval") for token in near) and not sentence.has("open_interest"):
+        if worded and open_still and not sentence.has("open_interest"):
             yield Item(worded[0], worded[-1], "conditions", notice.name(worded), takes=(), vouches=vouches)

@@ -22,6 +22,8 @@ PARTS = (
 )
 PART_ROW = Pattern("@isin&cell weight:figure&cell line")
 WEIGHT = Pattern("@figure times !strike&!figure")
+LONGEST_TERM = 30
+"""Tokens in one term of a basket's price."""
 
 
 class Part(NamedTuple):
@@ -52,7 +54,7 @@ def _priced_part(notice: Notice, weight: Token) -> Part | None:
     def within(token: Token) -> bool:
         return not ((token.has("plus") and not token.next.has("legal_form")) or token.has(")", "share", "figure"))
 
-    term = list(takewhile(within, islice(weight.next.onward(), 30)))
+    term = list(takewhile(within, islice(weight.next.onward(), LONGEST_TERM)))
     noun = term[-1].next if term else weight.next.next
     named = [token for token in term if fits_name(token) and token.has("capital") and not token.has("venue")]
     leads = noun.has("share") and (not named or term[-1].has("article", "of"))

@@ -31,6 +31,7 @@ LEGENDS = (
     Pattern(f"letter:capital&line&!code&!kind @{_MEANING}"),
 )
 SYMBOL_LENGTH = 2
+LONGEST_DESCRIPTION = 14
 MAX_DEPTH = 12
 MAX_STEPS = 200
 
@@ -86,10 +87,7 @@ class _Parser:
             raise _NotAFormulaError
         token = self.take()
         if token.has(*OPENERS):
-            inner = self.sum(depth + 1)
-            if not self.take().has(*CLOSERS):
-                raise _NotAFormulaError
-            return inner
+            return self._bracketed(depth + 1)
         if token.has("fraction"):
             return Formula(op="/", left=self.operand(depth + 1), right=self.operand(depth + 1))
         if token.has("money", "figure"):
@@ -100,6 +98,15 @@ class _Parser:
             and token.text not in self.known
         ):
             return self.operand(depth)
+        return self._named(token)
+
+    def _bracketed(self, depth: int) -> Formula:
+        inner = self.sum(depth)
+        if not self.take().has(*CLOSERS):
+            raise _NotAFormulaError
+        return inner
+
+    def _named(self, token: Token) -> Formula:
         if (name := _name_of(token)) in self.known:
             self.steps += len(str(self.known[name])) // 4
             return self.known[name]
@@ -121,7 +128,7 @@ class _Parser:
                 or self.token.has(*DEFINED, *OPERATORS, "money", "figure", "results")
                 or self.token.has(*CLOSERS, ".", ",", ";")
             )
-            and len(words) < 14
+            and len(words) < LONGEST_DESCRIPTION
         ):
             if self.token.has("capital") and not self.token.has("share", "venue", "date"):
                 words.append(self.token.text)

@@ -34,6 +34,8 @@ NEW_NAMES = (
     Pattern("@action.name_change any~12 to|into '\"'? name:capital"),
 )
 SAME_NAME = 0.9
+NEW_REACH = 5
+"""Tokens after an ISIN within which "new" is said of it."""
 
 
 def _owner(notice: Notice, isin: Token) -> str | None:
@@ -50,7 +52,7 @@ def _owner(notice: Notice, isin: Token) -> str | None:
 
 def _unowned(notice: Notice, isin: Token) -> Iterator[Statement]:
     before = list(isin.backward())
-    after = (token for token in islice(isin.onward(), 5) if not token.next.has("share"))
+    after = (token for token in islice(isin.onward(), NEW_REACH) if not token.next.has("share"))
     renewed = any(token.has("new", "label.new_isin") for token in (*before, *after))
     if renewed and notice.sentence(isin).has("label.isin", "column", "action.isin_change", "label.new_isin"):
         yield fact(

@@ -1,7 +1,6 @@
 """Who issued the notice, under which number, and which rules and earlier notices it cites."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 from ...model.exchanges import market_of
 from ..notice import Notice
@@ -16,6 +15,7 @@ SEQUEL = Pattern("@title|caption number:whole")
 SECTION = Pattern("@section to|':'|'.'* first:skip|figure")
 SUBSECTION = Pattern("@skip|figure '(' whole last:')'")
 SIGNATURE = Pattern("@venue&loose_exchange.euronext&opens legal_form? opens")
+REFERRED_TO = Pattern("reference|update|cancel any~7 @any")
 
 
 def _cited_numbers(notice: Notice) -> Iterator[tuple[str, Token, Token]]:
@@ -41,7 +41,7 @@ def numbers(notice: Notice) -> Iterator[Statement]:
     own, cited = None, set()
     head = next((token.start for token in notice.find("label.issue_date") if token.has("opens")), 0)
     for number, first, last in sorted(_cited_numbers(notice), key=lambda entry: entry[1].start):
-        earlier = any(token.has("reference", "update", "cancel") for token in islice(first.backward(), 8))
+        earlier = bool(REFERRED_TO.at(first))
         if first.has("notice_number") and first.start < head:
             earlier = False  # Above the head's other fields, "Reference" labels the notice's own number.
         if not (earlier or own):

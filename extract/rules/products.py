@@ -37,6 +37,7 @@ NEW_CODE = (
 )
 PARTIAL = Pattern("@only article? action !code~24 code:code")
 RESULTS = ("settlement", "strike_row", "close", "arrow", "ratio", "expiry_month")
+LONGEST_ACRONYM = 6
 
 
 def code_run(token: Token) -> list[Token]:
@@ -57,7 +58,7 @@ def resembles(code: str, other: str) -> bool:
 
 
 def is_acronym(code: Token) -> bool:
-    words = " ".join(token.text for token in reversed(list(islice(code.prev.backward(), 6)))).split()
+    words = " ".join(token.text for token in reversed(list(islice(code.prev.backward(), LONGEST_ACRONYM)))).split()
     return len(code.text) > 2 and "".join(word[0] for word in words).endswith(code.text)
 
 

@@ -1,7 +1,6 @@
 """At which stage the notice is: an announcement, an update, final, or a cancellation."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 from ..notice import Notice
 from ..rule import rule
@@ -22,6 +21,8 @@ FINAL_TITLES = (
     Pattern("title|'-' @final"),
     Pattern("@final&opens&capital opens"),
 )
+_ACTION = "action|transaction|results|amount.dividend"
+OF_THE_ACTION = (Pattern(f"{_ACTION} any~11 @cancel"), Pattern(f"@cancel any~11 {_ACTION}"))
 SURE, LIKELY = 0.7, 0.6
 """How far the classifier must lean to be a second witness, and to be a first."""
 
@@ -32,8 +33,7 @@ def update_marks(notice: Notice) -> list[Token]:
 
 
 def _cancels(notice: Notice, token: Token) -> bool:
-    near = (*islice(token.backward(), 12), *islice(token.onward(), 12))
-    about = any(other.has("action", "transaction", "results", "amount.dividend") for other in near)
+    about = first_match(OF_THE_ACTION, token) is not None
     subject = next((other for other in token.backward() if other.has("trading", "action", "transaction")), token)
     routine = subject.has("trading") or token.skip("of", "article").has("trading", "share", "kind")
     return (
