@@ -30,19 +30,20 @@ class Score:
 
     def add(self, name: str, label: Record, result: Extraction) -> None:
         rows = list(comparisons(label, result))
+        counted = [row for row in rows if row.is_counted]
         wrong = [f"{row.field}: wanted {row.wanted}, got {row.found}" for row in rows if not row.right]
         is_notice, is_ready = label["event"] is not None, result.status == "ready"
         is_clear = is_notice and label.get("expect", "ready") == "ready"
         is_silent = is_ready and (bool(wrong) or label.get("expect") == "needs_review") and not _shows(label, result)
         self.files += 1
-        self.exact += not wrong
+        self.exact += all(row.right for row in counted)
         self.notices += is_notice
         self.lost += is_notice and result.event is None
         self.clear += is_clear
         self.ready += is_clear and is_ready
         self.ready_but_wrong += is_silent
-        self.labelled.update(row.field for row in rows)
-        self.right.update(row.field for row in rows if row.right)
+        self.labelled.update(row.field for row in counted)
+        self.right.update(row.field for row in counted if row.right)
         faults = wrong or ["should have gone to review"] * is_silent
         self.faults += [f"{name} [{result.status}] {fault}" for fault in faults]
 

@@ -20,6 +20,12 @@ TESTS: dict[str, Callable[[Any, Any], bool]] = {
 """Any other field must hold what the label states."""
 NEVER_UNLABELLED = tuple(name for name in AMOUNTS if name != "dividend_disadvantage")
 """The amounts that are wrong if they were read and the label does not have them."""
+COUNTED = frozenset(
+    {"not_a_notice", "exchange", "market", "notice_number", "stage", "company", "isin", "actions", "method", "basket"}
+    | {f"{day}_date" for day in ("issue", "effective", "last_cum", "last_trading", "settlement", "value")}
+    | {f"terms.{name}" for name in (*NEVER_UNLABELLED, "shares", "new_isin", "new_name")}
+)
+"""With the products and the published figures, the fields of a score: a fixed set keeps scores comparable."""
 TABLES = {
     "sizes": ("old", "new"),
     "settlements": ("old", "new"),
@@ -37,6 +43,10 @@ class Comparison(NamedTuple):
     wanted: Any
     found: Any
     right: bool
+
+    @property
+    def is_counted(self) -> bool:
+        return self.field in COUNTED or self.field.startswith(("products", "published."))
 
 
 def comparisons(label: Record, result: Extraction) -> Iterator[Comparison]:

@@ -89,6 +89,13 @@ def test_clear_ready_silent_and_lost(label, status, counts):
     assert (score.clear, score.ready, score.ready_but_wrong, score.lost) == counts
 
 
+def test_a_value_outside_the_counted_fields_is_still_a_fault():
+    score = Score()
+    score.add("a", {"event": {"terms": CASH, "size_rule": "o_class"}}, result())
+    assert (score.labelled, score.ready_but_wrong) == ({"terms.cash_per_share": 1}, 1)
+    assert score.faults == ["a [ready] size_rule: wanted o_class, got None"]
+
+
 def test_the_nearest_label_counts_and_a_file_without_one_is_named(tmp_path):
     event = read(BRENNHOLT).event.model_dump(mode="json", include={"isin", "terms"}, exclude_defaults=True)
     files = {
