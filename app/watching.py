@@ -18,9 +18,9 @@ from .reader.pool import Workers
 Tell = Callable[[str], object]
 Chore = Callable[[Store, Tell], Iterable[str]]
 """It tells its news, and returns the faults that still stand."""
-SETTLING = 0.1
+SETTLING = 0.075
 """The share of the interval that parts any two scans, and so for which a file must have been still."""
-GLANCING = 0.05
+GLANCING = 0.025
 """The share of the interval between two glances at the folder."""
 SHORTEST_PAUSE = 0.05
 REST_PER_GLANCE = 50

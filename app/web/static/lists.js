@@ -81,7 +81,7 @@
   live.before(behind);
 
   // The desk's mark is cheap to ask for, and moves with each notice. The list is fetched then, and now and again anyway.
-  const [FIRST_GLANCE_MS, GLANCE_MS, REFRESH_MS] = [700, 200, 4000];
+  const [FIRST_GLANCE_MS, GLANCE_MS, REFRESH_MS] = [600, 200, 4000];
   let [seen, refreshed] = [undefined, performance.now()];
 
   const markOfDesk = () =>
