@@ -9,15 +9,17 @@ from .rules import MissingInputError
 
 # Wide enough that no product of amounts is ever rounded by the context, whatever the caller's is.
 EXACT = Context(prec=80, rounding=ROUND_HALF_UP)
+_quantize = EXACT.quantize
 _STEPS = [Decimal(1).scaleb(-places) for places in range(21)]
+_ZEROS = [step * 0 for step in _STEPS]
+"""Without a sign, which a small negative amount would keep."""
 
 
 def rounded(value: Decimal | Fraction, places: int) -> Decimal:
     """Round halves up: 37.57305 to 4 places is 37.5731."""
     if not isinstance(value, Decimal):
         value = EXACT.divide(value.numerator, value.denominator)
-    result = value.quantize(_STEPS[places], ROUND_HALF_UP, EXACT)
-    return result if result else abs(result)
+    return _quantize(value, _STEPS[places]) or _ZEROS[places]
 
 
 def places_of(value: Decimal) -> int:

@@ -1,13 +1,14 @@
 """Whether a position is one of an action's contracts. Every identifier on its row must agree."""
 
 from decimal import Decimal
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from ..model import OPTION_KINDS, Event, Product, Series
-from .arithmetic import rounded
+from .arithmetic import EXACT, rounded
 from .basket import holds
+from .contract import Contract
 from .plan import Plan
-from .series import Contract
 
 USUAL_SIZES = tuple(map(Decimal, (100, 1000, 500, 10)))
 
@@ -97,5 +98,9 @@ def bears(plan: Plan, contract: Contract) -> Literal["surely", "perhaps"] | None
     if any(size.new == contract.size for size in sizes):
         return "surely" if all(size.old for size in sizes) else "perhaps"
     standards = (event.standard_size,) if event.standard_size else USUAL_SIZES
-    gives = {rounded(size / plan.ratio, places) for size in standards for places in (0, 4)}
-    return "perhaps" if contract.size in gives - set(standards) and (contract.version or 1) == 1 else None
+    return "perhaps" if contract.size in _sizes_after(standards, plan.ratio) and (contract.version or 1) == 1 else None
+
+
+@lru_cache(maxsize=1024)
+def _sizes_after(standards: tuple[Decimal, ...], ratio: Decimal) -> set[Decimal]:
+    return {rounded(EXACT.divide(size, ratio), places) for size in standards for places in (0, 4)} - set(standards)

@@ -7,9 +7,10 @@ from ..model import Adjustment, Event, Finding, Inputs, Series
 from .arithmetic import EXACT, places_of, rounded
 from .basket import Basket, deliverables, price_of, with_part_adjusted
 from .belonging import belonging, is_share
+from .contract import Contract
 from .plan import Plan, make_plan
 from .positions import adjusted_series
-from .series import Contract, apply_plan
+from .series import apply_plan
 
 SIZE_RULES = {
     "o_class": "As the notice says, a lot above 100 is split into a standard lot and an O-class [secondary].",

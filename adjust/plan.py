@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
-from ..model import OFFERS, SIDE_ACTIONS, Event, ExdateError, Finding, Inputs, Need, Series
+from ..model import OFFERS, SIDE_ACTIONS, Event, ExdateError, Finding, Inputs, Need, Product, Series
 from ..model.adjustment import Quantity
 from ..model.event import Method
 from .arithmetic import places_of, rounded, rounding, unrounded
@@ -43,6 +43,11 @@ class Plan:
         return window(self.event)
 
     @cached_property
+    def products(self) -> dict[str | None, Product]:
+        """By their codes. Of two with one code the first counts, as in `Event.product`."""
+        return {product.code: product for product in reversed(self.event.products)}
+
+    @cached_property
     def changes_nothing(self) -> bool:
         event = self.event
         renames = event.terms.new_isin or any(p.new_code or p.new_underlying_isin for p in event.products)
@@ -72,7 +77,7 @@ class Plan:
         code = row.product or " "
         if not (self.window and code[-1] in "1245" and row.expiry == self.window.first.isoformat()[:7]):
             return False
-        return self.event.product(code[:-1]) is not None
+        return code[:-1] in self.products
 
     def all_workings(self) -> list[str]:
         """The workings so far, and each rule used that is not established."""

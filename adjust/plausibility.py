@@ -45,10 +45,15 @@ class Witnesses:
             self.futures.append(price)
 
 
+def close_to_check(event: Event, inputs: Inputs) -> Decimal | None:
+    """The exchange's own close needs no witness."""
+    is_sure = inputs.cum_price == event.published.cum_price or OFFERS.intersection(event.actions)
+    return None if is_sure else inputs.cum_price
+
+
 def close_findings(event: Event, inputs: Inputs, witnesses: Witnesses, closes: Sequence[Close] = ()) -> list[Finding]:
-    """`closes` are the share's on days nearby, nearest first. The exchange's own close needs no witness."""
-    close = inputs.cum_price
-    if not close or close == event.published.cum_price or OFFERS.intersection(event.actions):
+    """`closes` are the share's on days nearby, nearest first."""
+    if (close := close_to_check(event, inputs)) is None:
         return []
     market = Market(event, inputs)
     why = _against(market, close, witnesses, closes)

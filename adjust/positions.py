@@ -1,12 +1,12 @@
 """Turn the change to one contract into the figures of a position."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ..model import OPTION_KINDS, AdjustedSeries
 from .arithmetic import rounded
-from .series import Contract
+from .contract import Contract
 
 
 class PerContract(NamedTuple):
@@ -23,80 +23,73 @@ class PerContract(NamedTuple):
 
 
 SERIES_RESULTS = ("new_product", "new_isin", "new_strike", "new_version", "new_size", "new_settlement_price")
-_BEFORE, _AFTER, _EQUALISATION, _MARGIN = map(
-    PerContract._fields.index, ("value_before", "value_after", "equalisation_cash", "margin_base")
-)
+CENTS = 2
+_NOTHING = PerContract()
 
 
-def _cash(value: Decimal) -> Decimal:
-    return rounded(value, 2)
+@dataclass(slots=True)
+class Lot:
+    """The shares behind one contract of the book, before and after. They turn a strike or a price into cash."""
+
+    old: Decimal
+    new: Decimal
+    """Of all the contracts that it has become."""
+    sign: int
+    """1 if the holder takes the shares on exercise, else -1."""
+    fraction_value: Decimal | None
+
+    @classmethod
+    def of(cls, contract: Contract) -> "Lot | None":
+        row, count, fraction = contract.row, contract.multiplier, contract.fraction_value
+        if row.size is None or contract.size is None:
+            return None
+        new = (contract.size + (contract.o_class_size or 0)) * count
+        return cls(row.size, new, 1 if row.call_put == "C" else -1, None if fraction is None else fraction * count)
+
+    def value_before(self, level: Decimal) -> Decimal:
+        """Contract value is strike x size for an option, and settlement price x size for a future."""
+        return rounded(level * self.old, CENTS)
+
+    def value_after(self, level: Decimal) -> Decimal:
+        return rounded(level * self.new, CENTS)
+
+    def exercise_cash(self, strike: Decimal) -> Decimal | None:
+        if self.fraction_value is None:
+            return None
+        return rounded(self.sign * (self.fraction_value - strike * self.new), CENTS)
+
+    def settlement_cash(self, value: Decimal, paid: Decimal | int = 0) -> Decimal:
+        """A future has been margined up to its last settlement price, so only the step from there is paid."""
+        return rounded((value - paid) * self.new, CENTS)
+
+
+def equalisation_cash(equalisation: Decimal) -> Decimal:
+    return rounded(-equalisation, CENTS)
 
 
 def per_contract(contract: Contract) -> PerContract:
-    """Contract value is strike x size for an option, and settlement price x size for a future."""
     row, count = contract.row, contract.multiplier
     if contract.problem or not contract.adjusted:
-        return PerContract()
-    equalisation = None if contract.equalisation is None else _cash(-contract.equalisation)
-    if row.size is None or contract.size is None:
+        return _NOTHING
+    equalisation = None if contract.equalisation is None else equalisation_cash(contract.equalisation)
+    if (lot := Lot.of(contract)) is None:
         return PerContract(count, equalisation_cash=equalisation)
-    size = (contract.size + (contract.o_class_size or 0)) * count
     option = contract.kind in OPTION_KINDS
     old, new = (row.strike, contract.strike) if option else (row.settlement_price, contract.price)
-    before = None if old is None else _cash(old * row.size)
-    after = None if new is None else _cash(new * size)
+    before = None if old is None else lot.value_before(old)
     if contract.settlement_value is not None:
-        # A future has been margined up to its last settlement price, so only the step from there is paid.
-        paid = Decimal(0) if option else contract.price
-        cash = None if paid is None else _cash((contract.settlement_value - paid) * size)
+        paid = 0 if option else contract.price
+        cash = None if paid is None else lot.settlement_cash(contract.settlement_value, paid)
         return PerContract(Decimal(0), before, equalisation_cash=equalisation, settlement_cash=cash)
+    after = None if new is None else lot.value_after(new)
     if not option:
         return PerContract(count, before, after, margin_base=after)
     shares = cash = None
     if row.call_put and contract.deliverables:
-        sign = 1 if row.call_put == "C" else -1
         if len(contract.deliverables) == 1:
-            shares = sign * contract.deliverables[0].shares * count
-        if new is not None and contract.fraction_value is not None:
-            cash = _cash(sign * (contract.fraction_value * count - new * size))
+            shares = lot.sign * contract.deliverables[0].shares * count
+        cash = None if new is None else lot.exercise_cash(new)
     return PerContract(count, before, after, shares, cash, equalisation)
-
-
-class PriceRule(NamedTuple):
-    """How a contract's results follow from its settlement price: equal to calculating it afresh, and far quicker."""
-
-    figures: PerContract
-    steps: tuple[tuple[Decimal, int], ...]
-    is_option: bool
-    sizes: tuple[Decimal, Decimal] | None
-
-    @classmethod
-    def of(cls, contract: Contract, figures: PerContract) -> "PriceRule | None":
-        if (
-            figures.new_quantity is None
-            or contract.row.settlement_price is None
-            or contract.settlement_value is not None
-        ):
-            return None
-        sizes = (
-            (contract.row.size, contract.size * contract.multiplier) if contract.row.size and contract.size else None
-        )
-        return cls(figures, contract.price_steps, contract.kind in OPTION_KINDS, sizes)
-
-    def at(self, price: Decimal) -> tuple[Decimal | None, Sequence[Decimal | None]]:
-        """Return an option's equalisation or a future's new price, and the figures."""
-        figures, steps, is_option, sizes = self
-        if is_option and not steps:
-            return None, figures
-        result, changed = price, list(figures)
-        for factor, places in steps:
-            result = rounded(result * factor, places)
-        if is_option:
-            changed[_EQUALISATION] = rounded(-result, 2)
-        elif sizes:
-            changed[_BEFORE] = _cash(price * sizes[0])
-            changed[_AFTER] = changed[_MARGIN] = _cash(result * sizes[1])
-        return result, changed
 
 
 def series_results(contract: Contract) -> tuple[Any, ...]:

@@ -1,70 +1,22 @@
 """Apply a plan to one contract of a series."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 
 from ..model import OFFERS, OPTION_KINDS, Deliverable, ExdateError, Series
-from .arithmetic import rounded, rounding, unrounded
-from .basket import Basket, deliverables, holds, price_of, with_part_adjusted
+from .arithmetic import rounded, unrounded
+from .basket import deliverables, holds, price_of, with_part_adjusted
+from .contract import ONE, Contract
 from .plan import Plan
 from .rules import MissingInputError
 from .settlement import fair_value, intrinsic_value
 
 LEPO_STRIKE = Decimal("0.01")
-ONE = Decimal(1)
-
-
-@dataclass(slots=True)
-class Contract:
-    """The state of one contract as events act on it in turn; each starts from the last rounded values."""
-
-    row: Series
-    product: str | None
-    kind: str | None
-    isin: str | None
-    strike: Decimal | None
-    version: int | None
-    size: Decimal | None
-    price: Decimal | None
-    accruals: tuple[Decimal | None, Decimal | None]
-    basket: Basket = ()
-    adjusted: bool = False
-    multiplier: Decimal = ONE
-    """How many contracts the original one has become."""
-    o_class_size: Decimal | None = None
-    equalisation: Decimal | None = None
-    unequalised: bool = False
-    """An equalisation payment is due, but the price for it is not known."""
-    settlement_value: Decimal | None = None
-    deliverables: tuple[Deliverable, ...] = ()
-    fraction_value: Decimal | None = None
-    """What the fractions among the deliverables are worth, where their prices are known."""
-    price_steps: tuple[tuple[Decimal, int], ...] = ()
-    """The factor and the decimals of each step from the row's price to `price` (a future) or to `equalisation`."""
-    note: str | None = None
-    problem: str | None = None
-    workings: list[str] | None = None
-
-    @classmethod
-    def of(cls, row: Series, *, explain: bool, basket: Basket = ()) -> "Contract":
-        accruals = (row.accrued_distributions, row.accrued_funding)
-        values = (row.product, row.kind, row.isin, row.strike, row.version, row.size, row.settlement_price, accruals)
-        return cls(row, *values, basket=basket, workings=[] if explain else None)
-
-    def round(self, name: str, formula: str, operands: tuple[Decimal, ...], exact: Decimal, places: int) -> Decimal:
-        if self.workings is not None:
-            shown = formula.format(*(f"{operand:f}" for operand in operands))
-            self.workings.append(f"{name} = {shown} = {rounding(exact, places)}")
-        result = rounded(exact, places)
-        if not result and name in ("strike", "size"):
-            raise ExdateError(f"the new {name}, {unrounded(exact)}, rounds to zero")
-        return result
 
 
 def apply_plan(plan: Plan, contract: Contract) -> None:
     """Change the contract in place. A contract with a problem has no results."""
-    product = plan.event.product(contract.product)
+    product = plan.products.get(contract.product)
     if contract.problem or contract.settlement_value is not None:
         return
     if product and not product.adjusted:
@@ -134,9 +86,11 @@ def _settle(plan: Plan, contract: Contract) -> None:
         raise ExdateError("no rule is known for settling one part of a basket")
     row = contract.row.model_copy(update={"strike": contract.strike})
     if plan.method == "fair_value":
+        contract.rests_on_strike = True
         contract.settlement_value, how = fair_value(row, contract.kind, price, plan.event, plan.inputs, plan.rules)
     else:
         contract.settlement_value, how = intrinsic_value(row, contract.kind, price)
+        contract.settled_at = price
     contract.deliverables = ()
     if contract.workings is not None:
         contract.workings.append(how)
@@ -151,6 +105,7 @@ def _settle_small_lot(plan: Plan, contract: Contract) -> None:
         raise MissingInputError("series", "the kind of the series")
     row = contract.row.model_copy(update={"strike": contract.strike})
     contract.settlement_value, how = intrinsic_value(row, contract.kind, plan.market.close())
+    contract.settled_at = plan.market.close()
     contract.deliverables = ()
     contract.note = "The lot would fall below half a share, so the series is settled in cash at the close."
     if contract.workings is not None:
@@ -186,6 +141,12 @@ def _future(plan: Plan, contract: Contract, ratio: Decimal) -> None:
             places = rules.number(f"{'dividend_' if contract.kind == 'dividend_future' else ''}future_price_places")
         contract.price_steps += ((ratio, places),)
         contract.price = contract.round("settlement price", "{} x {}", (price, ratio), price * ratio, places)
+    if contract.accruals != (None, None):
+        _accruals(plan, contract, ratio)
+
+
+def _accruals(plan: Plan, contract: Contract, ratio: Decimal) -> None:
+    rules = plan.rules
     distributions, funding = (
         None
         if value is None
@@ -201,9 +162,10 @@ def _option(plan: Plan, contract: Contract, ratio: Decimal) -> None:
         rules.text("lepo_method") == "keep_value"
     )
     if lepo:
-        contract.kind = "lepo"
+        contract.kind, contract.rests_on_strike = "lepo", True
     elif strike:
         places = _strike_places(plan, contract)
+        contract.strike_steps += ((ratio, places),)
         contract.strike = contract.round("strike", "{} x {}", (strike, ratio), strike * ratio, places)
     if contract.version is not None:
         contract.version += rules.number("version_step")
@@ -212,6 +174,7 @@ def _option(plan: Plan, contract: Contract, ratio: Decimal) -> None:
     if lepo:
         formula, operands, exact = _lepo_size(plan, size, strike or LEPO_STRIKE, ratio)
     elif rules.text("option_size_method") == "by_strike":
+        contract.rests_on_strike = True
         if not (strike and contract.strike):
             raise MissingInputError("series", "the strike, from which the size follows under this rule")
         formula, operands, exact = "{} x {} / {}", (size, strike, contract.strike), size * strike / contract.strike

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from datetime import date, timedelta
 from decimal import Decimal
 
 from ..model import OPTION_KINDS, Event, ExdateError, Inputs, Series
 from .arithmetic import rounded
 from .rules import MissingInputError, Rulebook
+from .timing import expiry_day
 
 Payments = Sequence[tuple[float, float]]
 """Dividends as (years from now, amount)."""
@@ -54,12 +54,8 @@ def option_value(
     return float(values[0])
 
 
-def expiry_day(expiry: str) -> date:
-    """A bare month expires on its third Friday."""
-    if len(expiry) > 7:
-        return date.fromisoformat(expiry)
-    fifteenth = date.fromisoformat(f"{expiry}-15")
-    return fifteenth + timedelta((4 - fifteenth.weekday()) % 7)
+def payoff(call_put: str, strike: Decimal, price: Decimal) -> Decimal:
+    return max(price - strike if call_put == "C" else strike - price, Decimal(0))
 
 
 def intrinsic_value(row: Series, kind: str, price: Decimal) -> tuple[Decimal, str]:
@@ -70,7 +66,7 @@ def intrinsic_value(row: Series, kind: str, price: Decimal) -> tuple[Decimal, st
     if row.strike is None or row.call_put is None:
         raise MissingInputError("series", "the strike and call_put of the series")
     high, low = (price, row.strike) if row.call_put == "C" else (row.strike, price)
-    value = max(high - low, Decimal(0))
+    value = payoff(row.call_put, row.strike, price)
     return value, f"value = max({high:f} - {low:f}, 0) = {value:f}"
 
 

@@ -92,7 +92,7 @@ def csv_cell(value: Any) -> str:
     if not isinstance(value, str):
         text = str(value)
         return f"{value:f}" if "E" in text else text.lower()
-    if value.isalnum():
+    if value.replace(".", "").isalnum():
         return value
     if value.lstrip()[:1] in ("=", "+", "-", "@") or value[:1] in ("\t", "\r"):
         value = f"'{value}"

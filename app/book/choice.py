@@ -12,7 +12,7 @@ from ..desk.action.pricing import priced, wanted_closes
 from ..desk.action.relations import keys_of
 from ..desk.store import Store
 from ..reader.events import load_many
-from .streaming import Actions
+from .actions import Actions
 
 LONGEST_WAIT = timedelta(550)
 """An announcement without a date of effect is over once its own date is this long ago."""

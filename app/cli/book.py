@@ -11,7 +11,7 @@ from .options import DESK, AsOf, Columns, Desk, Json, Prices, Rules, assignments
 from .output import print_table, say, warn
 
 if TYPE_CHECKING:
-    from ..book.streaming import BookSummary
+    from ..book.summary import BookSummary
 
 commands = typer.Typer()
 
@@ -39,8 +39,9 @@ def book(
     """Adjust a book of positions for every action that touches it, in date order."""
     from ...ingest.tables import read_prices
     from ...render.sheets import FORMATS
+    from ..book.actions import Actions
     from ..book.choice import Choice
-    from ..book.streaming import Actions, adjust_book
+    from ..book.streaming import adjust_book
     from ..desk.files import whole_file
     from ..desk.incoming.columns import column_mapping, remember_columns
     from ..desk.incoming.uploads import unused_note
@@ -81,7 +82,7 @@ def book(
 
 
 def _print_summary(summary: "BookSummary", out: Path, *, as_json: bool) -> None:
-    from ..book.streaming import TOTALLED
+    from ..book.summary import TOTALLED
 
     totals = [
         (account, currency, *(f"{value:f}" for value in sums), f"{sums[1] - sums[0]:f}")

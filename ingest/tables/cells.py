@@ -13,7 +13,10 @@ MONTHS = (
 )
 MONTH_CODES = "FGHJKMNQUVXZ"
 _MONTH_CODE = re.compile(rf"([{MONTH_CODES}])[ -]?(\d|\d\d|20\d\d)", re.ASCII | re.I)
-_PLAIN = re.compile(r"-?\d{1,15}(?:\.(?:\d\d?|\d{4,12}))?", re.ASCII)
+PLAIN = re.compile(r"\d{1,15}(?:[.,](?:\d\d?|\d{4,12}))?", re.ASCII)
+"""Bare digits with one reading. Three decimals could be a thousand."""
+PLAIN_BY_MARK = {mark: re.compile(rf"{PLAIN.pattern}|\d{{1,15}}[{mark}]\d{{3}}", re.ASCII) for mark in ".,"}
+_SIGNED = re.compile(r"-?\d{1,15}(?:\.(?:\d\d?|\d{4,12}))?", re.ASCII)
 _UNIT = re.compile(r"^(?:EUR|CHF|USD|€|\$)\s*|(?<!\s)\s*(?:EUR|CHF|USD|€|\$)$")
 _TIME = re.compile(r"[ T;]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?\s?(?:Z|[+-]\d\d:?\d\d|[AaPp][Mm])?$")
 
@@ -45,7 +48,7 @@ def signed_readings(text: str) -> dict[str, Decimal]:
 
 def parse_number(text: str, mark: str | None = None) -> Decimal:
     """`mark` is the decimal mark that the file is known to use."""
-    if _PLAIN.fullmatch(text):
+    if _SIGNED.fullmatch(text):
         return Decimal(text)
     readings = signed_readings(text)
     if len(values := set(readings.values())) == 1:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any
 
 from ...model import OPTION_KINDS, ExdateError
@@ -11,6 +12,11 @@ from .words import OTHER_ASSET, SHARE, compact, is_derivative_kind, is_gap, trim
 
 SIGNING = ("side", "long", "short")
 ZERO = Decimal(0)
+
+
+def picker(indexes: list[int]) -> Callable[[list[str]], tuple[str, ...]]:
+    """An `itemgetter` that gives a tuple however few the cells are."""
+    return itemgetter(*indexes) if len(indexes) > 1 else lambda cells: tuple([cells[index] for index in indexes])
 
 
 class Shaper:
@@ -24,22 +30,22 @@ class Shaper:
         where: Callable[[int], str],
     ) -> None:
         self._layout, self._columns, self._value, self._where = layout, columns, value, where
-        self._moves = [(index, columns[name]) for name, index in layout.columns.items() if name in columns]
-        self._width = max(columns.values(), default=0) + 1
+        sources = {columns[name]: index for name, index in layout.columns.items() if name in columns}
+        width = max(columns.values(), default=0) + 1
+        self._moved = picker([sources.get(target, -1) for target in range(width)])
+        """Of a row with an empty cell added, which fills the columns that the section lacks."""
         self._signs = layout.counts and any(name in SIGNING for name in layout.fields())
-        self._signed_from = [layout.columns[name] for name in (*COUNTS, "side", "kind") if name in layout.columns]
+        self._signing = picker([layout.columns[name] for name in (*COUNTS, "side", "kind") if name in layout.columns])
         self._signed: dict[tuple[str, ...], str] = {}
         self._given = {name: text for name, text in layout.given.items() if name in columns}
         self.changes_nothing = not (self._signs or self._given) and columns.items() <= layout.columns.items()
 
     def shape(self, number: int, cells: list[str]) -> list[str]:
-        row = [""] * self._width
-        for source, target in self._moves:
-            row[target] = cells[source]
+        row = list(self._moved([*cells, ""]))
         for name, text in self._given.items():
             self._give(number, row, name, text)
         if self._signs:
-            key = tuple([cells[index] for index in self._signed_from])
+            key = self._signing(cells)
             if (quantity := self._signed.get(key)) is None:
                 if len(self._signed) > CACHED_CELLS:
                     self._signed.clear()

@@ -138,12 +138,10 @@ class SpareColumns:
         self.seen.clear()
 
     def see(self, number: int, cells: list[str], quantity: str) -> None:
-        """`quantity` is the row's signed quantity."""
-        if (key := self.key(cells)) in self.seen:
-            return
+        """`quantity` is the row's signed quantity. Skip the call for a row whose `key` is in `seen`."""
         if len(self.seen) > CACHED_ROWS:
             self.seen.clear()
-        self.seen.add(key)
+        self.seen.add(self.key(cells))
         for index, name in (*self._twins.items(), *((index, "") for index in self._counts)):
             if not is_gap(text := trimmed(cells[index])) and not self._agrees(name, text, cells, quantity):
                 reason = f"has {text!r}, which differs from the {name or 'quantity'} that is used"

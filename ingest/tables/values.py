@@ -1,5 +1,6 @@
 """The value of a cell. What can be read two ways is read as the file's other cells show it to be meant."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date
@@ -8,7 +9,17 @@ from functools import cached_property
 from typing import Any
 
 from ...model import ExdateError
-from .cells import AmbiguousError, DecadeError, parse_date, parse_expiry, parse_number, signed_readings, slash_order
+from .cells import (
+    PLAIN,
+    PLAIN_BY_MARK,
+    AmbiguousError,
+    DecadeError,
+    parse_date,
+    parse_expiry,
+    parse_number,
+    signed_readings,
+    slash_order,
+)
 from .sheets.rows import UNCALCULATED
 from .words import (
     CALL_PUT,
@@ -30,6 +41,8 @@ CACHED_CELLS = 50_000
 WORDS = {"call_put": CALL_PUT, "style": STYLES, "side": SIDES, "level": LEVELS}
 TEXTS = {"product", "account", "isin", "currency", "exchange", "kind"}
 DATES = {"date", "expiry"}
+_BARE = {mark: re.compile(rf"\d{{1,15}}[{mark}]\d{{1,12}}", re.ASCII) for mark in ".,"}
+NOT_NUMBERS = {*TEXTS, *WORDS, *DATES}
 KINDS = "option, future, lepo, flex_option, dividend_future, total_return_future, tracking_future"
 
 
@@ -40,8 +53,18 @@ class Values:
         self, texts: Callable[[Callable[[str], bool]], Iterator[str]], delimiter: str | None, as_of: date | None
     ) -> None:
         self._texts, self._delimiter, self._as_of = texts, delimiter, as_of
+        self._is_plain = PLAIN.fullmatch
+
+    def plain_amount(self, cell: str) -> Decimal | None:
+        """The value of bare digits that this file can mean in one way only; None of any other cell."""
+        return Decimal(cell.replace(",", ".")) if self._is_plain(cell) else None
 
     def parse(self, name: str, cell: str) -> Any:
+        if name not in NOT_NUMBERS and (amount := self.plain_amount(cell.removeprefix("-"))) is not None:
+            if cell[0] != "-":
+                return _as_field(name, amount)
+            if amount:
+                return _as_field(name, amount.copy_negate())
         text = trimmed(cell)
         if text == UNCALCULATED:
             raise ExdateError("is a formula without a value: open the file in a spreadsheet, calculate and save it")
@@ -74,21 +97,22 @@ class Values:
             value = parse_number(text)
         except AmbiguousError:
             value = parse_number(text, self._decimal_mark)
-        if name in ("quantity", "long", "short") and value == int(value):
-            return Decimal(int(value))
-        return None if name == "strike" and not value else value  # Exports give a future a strike of zero.
+            self._is_plain = PLAIN_BY_MARK[self._decimal_mark or "."].fullmatch
+        return _as_field(name, value)
 
     @cached_property
     def _decimal_mark(self) -> str | None:
         """The one mark that the file's other numbers use. Commas between cells leave only the point."""
         marks: set[str] = set()
         recent: set[str] = set()
-        for text in self._texts(lambda name: name not in TEXTS and name not in WORDS and name not in DATES):
-            if text not in recent and not text.isdecimal():
+        says_no_more = None
+        for text in self._texts(lambda name: name not in NOT_NUMBERS):
+            if text not in recent and not text.isdecimal() and not (says_no_more and says_no_more(text)):
                 recent = recent if len(recent) < CACHED_CELLS else set()
                 recent.add(text)
                 if len(readings := signed_readings(text)) == 1:
                     marks.update(readings)
+                    says_no_more = _BARE[next(iter(readings))].fullmatch
                 elif "," in text and self._delimiter == ",":
                     marks.add("?")
         if marks - {"?"}:
@@ -110,6 +134,12 @@ class Values:
             with suppress(ExdateError):
                 years.append(int(parse_expiry(text, self._day_first)[:4]))
         return min(years) - 3 if years else None
+
+
+def _as_field(name: str, value: Decimal) -> Decimal | None:
+    if name in ("quantity", "long", "short") and value == int(value):
+        return Decimal(int(value))
+    return None if name == "strike" and not value else value  # Exports give a future a strike of zero.
 
 
 def _text(name: str, text: str) -> str | None:

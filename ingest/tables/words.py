@@ -99,6 +99,8 @@ class Kind(NamedTuple):
 
 def trimmed(text: str) -> str:
     """Without the spaces, invisible marks and text guards (='001', 'x) that spreadsheets leave around a value."""
+    if text.isascii() and text.replace(".", "").isalnum():
+        return text
     text = unicodedata.normalize("NFC", text.strip().strip("\ufeff\u200b\x1a\x00").strip())
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 

@@ -10,15 +10,16 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from ....adjust.book import Timeline
-from ....adjust.series import Contract, apply_plan
+from ....adjust.contract import Contract
+from ....adjust.series import apply_plan
 from ....adjust.timing import expiry_day, is_past, window
 from ....model import OFFERS, OPTION_KINDS, Inputs, Series
 from ...desk.store import Store
+from ..actions import Actions, doubted_closes
 from ..choice import Choice
 from ..kept.chunks import Packed, series_of, unpacked
 from ..kept.standing import Book
-from ..streaming import CACHED_SERIES, Actions, doubted_closes
-from .lines import Line, Side
+from .lines import CACHED_SERIES, Line, Side
 
 NOT_ADJUSTED, TWICE, EARLY = "not adjusted", "adjusted twice", "adjusted early"
 CLOSE_OUTS = ("fair_value", "intrinsic_value")

@@ -9,8 +9,9 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from ....ingest.tables import Table
 from ....model import ExdateError, Series
-from ..streaming import CACHED_SERIES, require_positions
+from ..streaming import require_positions
 
+CACHED_SERIES = 80_000
 MONTH = len("2027-03")
 Held = TypeVar("Held")
 

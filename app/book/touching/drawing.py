@@ -17,9 +17,9 @@ from ....model.adjustment import BookDay, EarlierAction
 from ...desk.action.cases import Case, load_case
 from ...desk.action.closes import with_early_figures
 from ...desk.store import Store
+from ..actions import Actions
 from ..choice import may_come, name_of
 from ..kept.standing import Book, books, positions_of
-from ..streaming import Actions
 from .circles import Entry, circles
 from .passage import Passage, Step, gathered, keys_in
 

@@ -6,16 +6,18 @@ from copy import copy
 from decimal import Decimal
 from typing import NamedTuple
 
-from ....adjust.book import SHORTEST_STEM, Timeline
+from ....adjust.book import Timeline
+from ....adjust.candidates import SHORTEST_STEM
+from ....adjust.contract import Contract
 from ....adjust.plan import Plan
-from ....adjust.series import Contract, apply_plan
+from ....adjust.series import apply_plan
 from ....adjust.timing import window
 from ....model import OPTION_KINDS, Event, Inputs, Series
 from ...desk.action.cases import Case, load_case
 from ...desk.store import Store
+from ..actions import Actions, doubted_closes
 from ..choice import Choice, may_come, name_of
 from ..kept.standing import Book
-from ..streaming import Actions, doubted_closes
 from .circles import Entry, codes_of, isins_of
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from ....adjust.book import SHORTEST_STEM
+from ....adjust.candidates import SHORTEST_STEM
 from ...desk.store import Store
 from ..choice import LONGEST_DELAY, LONGEST_WAIT
 from ..kept.standing import Book
