@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -22,22 +23,36 @@ def extract(
     jobs: Jobs = None,
 ) -> None:
     """Read notices, and print each event with its evidence and findings."""
-    from ..reader.pool import read_files
-
     failed = False
     with progress_bar() as progress:
-        for done, results in enumerate(read_files(list(files), jobs), 1):
-            for result in results:
-                if result.status == "unreadable":
-                    failed = True
-                    warn(f"{result.file}: {result.findings[0].message}")
-                if as_json:
-                    print(result.model_dump_json())
-                else:
-                    _print_extraction(result)
+        for done, readable in enumerate((_print_json if as_json else _print_tables)(files, jobs), 1):
+            failed |= not readable
             if len(files) > 20:
                 progress("Reading", done, len(files))
     raise typer.Exit(int(failed))
+
+
+def _print_json(files: list[str], jobs: int | None) -> Iterator[bool]:
+    """After each file, yield whether all of it could be read."""
+    from ..reader.pool import read_files_as_json
+
+    for lines in read_files_as_json(list(files), jobs):
+        for line in lines:
+            if line.unreadable:
+                warn(line.unreadable)
+            print(line.text)
+        yield not any(line.unreadable for line in lines)
+
+
+def _print_tables(files: list[str], jobs: int | None) -> Iterator[bool]:
+    from ..reader.pool import read_files
+
+    for results in read_files(list(files), jobs):
+        for result in results:
+            if result.status == "unreadable":
+                warn(f"{result.file}: {result.findings[0].message}")
+            _print_extraction(result)
+        yield all(result.status != "unreadable" for result in results)
 
 
 def _print_extraction(result: "Extraction") -> None:

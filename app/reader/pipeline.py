@@ -1,7 +1,7 @@
 """Bytes to audited events: ingest, extract and the calculator's checks, joined."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from ...adjust import audit, ratio_gap, with_last_cum_day
 from ...model import Document, Extraction, Finding
@@ -20,6 +20,19 @@ class Notice(NamedTuple):
     """The findings of reading alone. The others follow from the event, and change when it is corrected."""
     interrupted: bool = False
     """The reader died, which need not be the file's fault, so the file deserves another try."""
+
+
+class JsonLine(NamedTuple):
+    """A result as `exdate extract --json` prints it, which passes between processes far faster than its models."""
+
+    text: str
+    unreadable: str | None
+    """The file's name and why it cannot be read."""
+
+    @classmethod
+    def of(cls, result: Extraction, file: str) -> Self:
+        unreadable = f"{file}: {result.findings[0].message}" if result.status == "unreadable" else None
+        return cls(result.model_copy(update={"file": file}).model_dump_json(), unreadable)
 
 
 def read_bytes(data: bytes, on_page: Callable[[], object] = lambda: None) -> list[Notice]:

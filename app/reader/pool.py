@@ -18,7 +18,7 @@ from typing import Any, Self, TypeVar
 
 from ...ingest import limits
 from ...model import ExdateError, Extraction
-from .pipeline import Notice
+from .pipeline import JsonLine, Notice
 
 SECONDS_PER_PAGE = 60
 FILES_PER_WORKER = 40
@@ -89,7 +89,7 @@ class Workers:
         try:
             return self.call("read", data)
         except ExdateError as error:
-            return [Notice(Extraction.refusal("unreadable", f"The file {error}."), interrupted=True)]
+            return [Notice(_refusal(error), interrupted=True)]
 
     def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """Yield results in order, with only a few in hand at a time."""
@@ -114,10 +114,29 @@ def read_files(paths: list[str | Path], jobs: int | None = None) -> Generator[li
             try:
                 results = [notice.extraction for notice in workers.read(file_bytes(Path(path)))]
             except OSError as error:
-                results = [Extraction.refusal("unreadable", f"The file cannot be opened: {error.strerror}.")]
+                results = [_refusal(error)]
             return [result.model_copy(update={"file": printable(str(path))}) for result in results]
 
         yield from workers.map(read, paths)
+
+
+def read_files_as_json(paths: list[str | Path], jobs: int | None = None) -> Generator[list[JsonLine]]:
+    """Like `read_files`, for a caller that only prints the results."""
+    with Workers.for_batch(len(paths), jobs) as workers:
+
+        def read(path: str | Path) -> list[JsonLine]:
+            name = printable(str(path))
+            try:
+                return workers.call("read_json", file_bytes(Path(path)), name)
+            except (OSError, ExdateError) as error:
+                return [JsonLine.of(_refusal(error), name)]
+
+        yield from workers.map(read, paths)
+
+
+def _refusal(error: OSError | ExdateError) -> Extraction:
+    cause = f"cannot be opened: {error.strerror}" if isinstance(error, OSError) else error
+    return Extraction.refusal("unreadable", f"The file {cause}.")
 
 
 def printable(name: str) -> str:

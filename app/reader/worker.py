@@ -6,12 +6,16 @@ import os
 import pickle
 import sys
 from contextlib import suppress
+from functools import cache
 from importlib import import_module
 from typing import Any
 
 from ...model import Document, ExdateError
+from .pipeline import JsonLine, Notice, read_bytes
 
 MEMORY_BYTES = 4 * 1024**3
+OBJECTS_PER_COLLECTION = 50_000
+"""More than a usual notice holds at once. At Python's 700, the collector visits each word of it several times."""
 
 
 def _arm() -> None:
@@ -19,17 +23,27 @@ def _arm() -> None:
     faulthandler.dump_traceback_later(float(sys.argv[1]), exit=True)
 
 
-def read(data: bytes) -> Any:
-    from .pipeline import read_bytes
+@cache
+def _freeze_libraries() -> None:
+    """Their objects live for ever; no collection need look at them again."""
+    gc.freeze()
 
+
+def _notices(data: bytes) -> list[Notice]:
     notices = read_bytes(data, _arm)
-    if not gc.get_freeze_count():
-        gc.freeze()  # The libraries' objects live for ever; no collection need look at them again.
+    _freeze_libraries()
+    return notices
 
+
+def read(data: bytes) -> Any:
     def for_display(document: Document | None) -> Document | None:
         return document and document.model_copy(update={"plain": "", "words": b""})
 
-    return [notice._replace(document=for_display(notice.document)) for notice in notices]
+    return [notice._replace(document=for_display(notice.document)) for notice in _notices(data)]
+
+
+def read_json(data: bytes, file: str) -> Any:
+    return [JsonLine.of(notice.extraction, file) for notice in _notices(data)]
 
 
 def page(data: bytes, part: str | None, number: int, turn: int) -> Any:
@@ -54,12 +68,13 @@ def selection(whole: Document, start: int, end: int) -> Any:
     return read_selection(whole, start, end)
 
 
-TASKS = {"read": read, "page": page, "document": document, "selection": selection}
+TASKS = {"read": read, "read_json": read_json, "page": page, "document": document, "selection": selection}
 
 
 def main() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not mix with the answers.
+    gc.set_threshold(OBJECTS_PER_COLLECTION)
     with suppress(ImportError, ValueError, OSError):
         import resource
 
@@ -67,7 +82,7 @@ def main() -> None:
     with suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
         while True:
             task, arguments = pickle.load(sys.stdin.buffer)
-            if task in ("read", "selection"):
+            if task in ("read", "read_json", "selection"):
                 import_module("...extract", __package__)  # Loading spaCy does not count against the file's time.
             _arm()
             try:

@@ -6,8 +6,8 @@ An integer is therefore passed as a C int: an address must go through `pointer` 
 
 import ctypes
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
-from itertools import repeat
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import repeat, starmap
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,15 @@ def pointers(addresses: Iterable[int]) -> list[Pointer]:
     return list(map(pointer, addresses))
 
 
+def each(function: Callable[..., Any], *arguments: Iterable[Any]) -> Iterator[Any]:
+    """As `map`, but zip hands every call the same tuple."""
+    return starmap(function, zip(*arguments, strict=False))
+
+
+def integers(function: Callable[..., int], *arguments: Iterable[Any]) -> NDArray[np.int64]:
+    return np.fromiter(each(function, *arguments), np.int64)
+
+
 def _direct(function: Any, result: Any = ctypes.c_int) -> Callable[..., Any]:
     return ctypes.PYFUNCTYPE(result)(_address_of(function))
 
@@ -43,7 +52,7 @@ class _Writing:
     """
 
     def __init__(self, function: Any, dtype: DTypeLike, width: int, columns: Iterable[int], unknown: int = 0) -> None:
-        self._function, self._unknown = _direct(function), unknown
+        self._function, self._unknown = _direct(function, None), unknown
         self._rows = rows = np.empty((BATCH, width), dtype)
         starts = (rows.ctypes.data + column * rows.itemsize for column in columns)
         self._columns = [pointers(range(start, start + rows.nbytes, rows.strides[0])) for start in starts]
@@ -55,7 +64,7 @@ class _Writing:
         for start in range(0, len(items), BATCH):
             batch = items[start : start + BATCH]
             self._rows.fill(self._unknown)
-            deque(map(self._function, *leading, batch, *self._columns), 0)
+            deque(each(self._function, *leading, batch, *self._columns), 0)
             found[start : start + BATCH] = self._rows[: len(batch)]
         return found
 

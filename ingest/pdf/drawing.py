@@ -2,7 +2,7 @@
 
 import ctypes
 from dataclasses import dataclass, field
-from itertools import compress, pairwise, repeat
+from itertools import pairwise, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -88,18 +88,20 @@ def _walk(drawing: Drawing, holder: Any, outer: Matrix, depth: int, *, irregular
     if count <= 0:
         return
     indexes = map(ctypes.c_ulong, range(count)) if depth else range(count)
-    found = list(map(calls.form_object if depth else calls.page_object, repeat(calls.pointer_to(holder)), indexes))
+    found = list(
+        calls.each(calls.form_object if depth else calls.page_object, repeat(calls.pointer_to(holder)), indexes)
+    )
     items = calls.pointers(found)
-    kinds = np.fromiter(map(calls.object_type, items), np.intp, count)
+    modes = calls.integers(calls.render_mode, items)
     colours = calls.fill_colours(items)
     odd = _irregular(items, found, layered=drawing.layered) | irregular
-    text = kinds == raw.FPDF_PAGEOBJ_TEXT
+    text = modes != raw.FPDF_TEXTRENDERMODE_UNKNOWN  # Only text has a mode.
     shapes = np.flatnonzero(~text).tolist()
     boxes = _placed(_bounds([items[index] for index in shapes]), outer)
     orders = np.arange(count)
     start = 0
     for index, box in zip(shapes, map(tuple, boxes.tolist()), strict=True):
-        item, kind = ctypes.cast(found[index], raw.FPDF_PAGEOBJECT), kinds[index]
+        item, kind = ctypes.cast(found[index], raw.FPDF_PAGEOBJECT), calls.object_type(items[index])
         order = drawing.count + index - start
         if kind == raw.FPDF_PAGEOBJ_FORM and depth < DEEPEST_FORM:
             orders[start : index + 1] += drawing.count - start
@@ -116,10 +118,9 @@ def _walk(drawing: Drawing, holder: Any, outer: Matrix, depth: int, *, irregular
                 drawing.slants += _bar(box, THIN, found[index])
     orders[start:] += drawing.count - start
     drawing.count += count - start
-    modes = np.fromiter(map(calls.render_mode, compress(items, text.tolist())), np.intp, count - len(shapes))
-    colours = colours.compress(text, axis=0)
-    odd = odd[text] | ((modes != PAINTED[0]) & (modes != PAINTED[1])) | (colours[:, 3] < OPAQUE)
-    drawing.texts.append(Texts(np.fromiter(found, np.uint64, count)[text], orders[text], colours[:, :3], odd))
+    odd |= ((modes != PAINTED[0]) & (modes != PAINTED[1])) | (colours[:, 3] < OPAQUE)
+    addresses = np.fromiter(found, np.uint64, count)
+    drawing.texts.append(Texts(addresses[text], orders[text], colours.compress(text, axis=0)[:, :3], odd[text]))
     drawing.matrices.append(outer)
 
 
@@ -136,14 +137,14 @@ def _bar(box: Rectangle, thickest: float, address: int) -> list[Segment]:
 
 
 def _irregular(items: list[calls.Pointer], addresses: list[int], *, layered: bool) -> Mask:
-    odd = np.fromiter(map(calls.transparent, items), np.intp, len(items)) != 0
-    clips = list(map(calls.clip, items))
-    paths = np.fromiter(map(calls.count_clip_paths, map(calls.pointer, clips)), np.intp, len(items))
+    odd = calls.integers(calls.transparent, items) != 0
+    clips = list(calls.each(calls.clip, items))
+    paths = calls.integers(calls.count_clip_paths, map(calls.pointer, clips))
     clipped = np.flatnonzero(paths > 0).tolist()
     for index, box in zip(clipped, _bounds([items[index] for index in clipped]).tolist(), strict=True):
         odd[index] |= _is_clipped(ctypes.cast(clips[index], raw.FPDF_CLIPPATH), box)
     if layered:
-        for index in np.flatnonzero(np.fromiter(map(calls.count_marks, items), np.intp, len(items)) > 0).tolist():
+        for index in np.flatnonzero(calls.integers(calls.count_marks, items) > 0).tolist():
             odd[index] |= _is_in_layer(ctypes.cast(addresses[index], raw.FPDF_PAGEOBJECT))
     return odd
 

@@ -42,7 +42,7 @@ def read_ink(source: pypdfium2.PdfPage) -> tuple[NDArray[np.uint64], Boxes]:
     """For each glyph, its text object and the box of its ink: left, low, right, high."""
     with closing(source.get_textpage()) as text:
         indexes, handle = range(text.count_chars()), calls.pointer_to(text.raw)
-        owners = [owner or 0 for owner in map(calls.owner, repeat(handle), indexes)]
+        owners = [owner or 0 for owner in calls.each(calls.owner, repeat(handle), indexes)]
         return np.array(owners, np.uint64), calls.ink_boxes(indexes, handle)
 
 
@@ -58,9 +58,11 @@ def _glyphs(handle: calls.Pointer, count: int) -> Glyphs | None:
         return None
     inked = np.flatnonzero(~blank)
     indexes = inked.tolist()
-    # Column by column in memory, as they are used.
+    # NumPy is several times as fast on a column at a time as on rows of four.
     boxes, origins = np.zeros((count, 4), order="F"), np.zeros((count, 2), order="F")
-    boxes[inked], origins[inked] = calls.loose_boxes(indexes, handle), calls.origins(indexes, handle)
+    for columns, found in ((boxes, calls.loose_boxes(indexes, handle)), (origins, calls.origins(indexes, handle))):
+        for column, values in zip(columns.T, found.T, strict=True):
+            column[inked] = values
     opens = ~blank & np.concatenate(([True], blank[:-1]))
     _mark_unknown(handle, codes, blank, opens)
     return Glyphs(codes, boxes, origins, *_sizes_and_turns(handle, boxes, origins[:, 1], blank, opens))
@@ -72,14 +74,14 @@ def _codes(handle: calls.Pointer, count: int) -> NDArray[np.uint32]:
     if whole and units[:count].max() < 0xD800:
         return units[:count].astype(np.uint32)
     # The text in one piece leaves out some glyphs, and splits others in two.
-    return np.fromiter(map(calls.code, repeat(handle), range(count)), np.uint32, count)
+    return calls.integers(calls.code, repeat(handle), range(count)).astype(np.uint32)
 
 
 def _mark_unknown(handle: calls.Pointer, codes: NDArray[np.uint32], blank: Mask, opens: Mask) -> None:
     # A font without a map shows at the start of each word, so small letters within words need no asking.
     asked = np.flatnonzero(opens | (~blank & ((codes < ord("a")) | (codes > ord("z")))))
     bad = np.zeros(len(codes), bool)
-    bad[asked] = np.fromiter(map(calls.unmapped, repeat(handle), asked.tolist()), np.intp, len(asked)) == 1
+    bad[asked] = calls.integers(calls.unmapped, repeat(handle), asked.tolist()) == 1
     codes[(codes == 2) & ~bad] = SOFT_HYPHEN  # PDFium's mark for a hyphen at the end of a line
     bad |= ~blank & ((codes < SPACE) | (codes >> 1 == 0x7FFF) | (codes > 0x10FFFF))
     codes[blank], codes[bad] = SPACE, UNKNOWN
@@ -95,7 +97,7 @@ def _sizes_and_turns(
     starts = np.flatnonzero(opens | (~blank & np.concatenate(([False], changes))))
     indexes = starts.tolist()
     a, b, c, d = calls.text_matrices(indexes, handle).astype(float).T[:4]
-    sizes = np.abs(np.fromiter(map(calls.font_size, repeat(handle), indexes), float, len(starts))) * np.hypot(c, d)
+    sizes = np.abs(np.fromiter(calls.each(calls.font_size, repeat(handle), indexes), float)) * np.hypot(c, d)
     anew = opens[starts] | np.concatenate(([True], np.diff(sizes) != 0))
     starts, sizes, a, b = starts[anew], sizes[anew], a[anew], b[anew]
     extent = np.maximum(np.abs(boxes[starts, 2] - boxes[starts, 0]), heights[starts])

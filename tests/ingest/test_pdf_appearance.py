@@ -5,7 +5,7 @@ from io import BytesIO
 import pypdfium2
 import pytest
 from exdate.ingest import read_parts
-from exdate.ingest.pdf import ocr
+from exdate.ingest.pdf import calls, ocr
 from PIL import Image, ImageDraw, ImageFont
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase.pdfdoc import PDFArray, PDFDictionary, PDFName, PDFStream, PDFString
@@ -359,3 +359,27 @@ def test_a_run_of_curves_may_be_text(monkeypatch):
 
     monkeypatch.setenv("PATH", "")
     assert "has an image" in seen(paint)[1]
+
+
+@pytest.mark.parametrize("white", [0, calls.BATCH - 1, calls.BATCH, 2 * calls.BATCH + 5])
+def test_one_white_word_is_found_among_thousands_of_objects(white):
+    words = [f"w{number}" for number in range(2 * calls.BATCH + 6)]
+
+    def page(canvas):
+        canvas.setFont("Helvetica", 6)
+        for number, word in enumerate(words):
+            canvas.setFillGray(number == white)
+            canvas.drawString(30 + number % 25 * 22, 770 - number // 25 * 8.5, word)
+
+    text, doubts = seen(page)
+    assert sorted(text.split()) == sorted(words[:white] + words[white + 1 :])
+    assert doubts == f'Page 1 has hidden text, which was not read: "w{white}".'
+
+
+@pytest.mark.parametrize("mode", [-1, 8])
+def test_text_in_a_render_mode_that_does_not_exist_is_still_text(mode):
+    def page(canvas):
+        canvas.addLiteral(f"{mode} Tr")
+        sentence(canvas)
+
+    assert seen(page) == (SENTENCE, "")
