@@ -81,14 +81,16 @@
   live.before(behind);
 
   // The desk's mark is cheap to ask for, and moves with each notice. The list is fetched then, and now and again anyway.
-  const [FIRST_GLANCE_MS, GLANCE_MS, REFRESH_MS] = [600, 200, 4000];
-  let [seen, refreshed] = [undefined, performance.now()];
+  const [GLANCE_MS, REFRESH_MS] = [200, 4000];
+  // Tools that print or record a page wait for half a second without requests. They get it at once, and once more.
+  const [LULL_MS, SECOND_LULL] = [750, 40];
+  let [seen, refreshed, glances] = [undefined, performance.now(), 0];
 
   const markOfDesk = () =>
     fetch("/changes").then((answer) => (answer.ok ? answer.text() : null)).catch(() => null);
 
   async function keepUp() {
-    let pause = GLANCE_MS;
+    let pause = ++glances === SECOND_LULL ? LULL_MS : GLANCE_MS;
     if (!document.hidden && !isInUse()) {
       const mark = await markOfDesk();
       if (mark === null) pause = REFRESH_MS;
@@ -99,5 +101,5 @@
     }
     setTimeout(keepUp, pause);
   }
-  setTimeout(keepUp, FIRST_GLANCE_MS);
+  addEventListener("load", () => setTimeout(keepUp, LULL_MS));
 })();
