@@ -2,7 +2,21 @@
 
 from typing import Literal, NamedTuple
 
-from . import accounts, action, checking, downloads, learned, lists, login, queue, selecting, settling, tables, today
+from . import (
+    accounts,
+    action,
+    changes,
+    checking,
+    downloads,
+    learned,
+    lists,
+    login,
+    queue,
+    selecting,
+    settling,
+    tables,
+    today,
+)
 from .admitting import Handler, Needed
 
 
@@ -20,6 +34,7 @@ PAGES = (
     Page("POST", "/user", "viewer", login.state_name),
     Page("GET", "/", "viewer", today.show),
     Page("GET", "/queue", "viewer", queue.show),
+    Page("GET", "/changes", "viewer", changes.mark),
     Page("GET", "/learned", "viewer", learned.show),
     Page("GET", "/calendar", "viewer", lists.calendar),
     Page("GET", "/files", "viewer", lists.files),

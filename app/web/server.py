@@ -15,7 +15,6 @@ from ..desk.store import Store
 from ..reader.pool import Workers
 from ..warming import warm_up
 from ..watching import Chore, Reading, watch
-from . import changes
 from .guard import is_loopback
 from .identity import SingleSignOn, is_for_team
 from .site import create_site
@@ -71,7 +70,6 @@ def serve(
         if browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         site = create_site(desk, readers, painters, token=token, watched=folder, as_of=as_of, sso=sso)
-        site.router.routes.append(changes.route(desk, sso))
         with suppress(KeyboardInterrupt):
             uvicorn.Server(uvicorn.Config(site, log_level="warning", proxy_headers=False)).run(sockets=[listener])
         stop.set()
