@@ -69,6 +69,17 @@ def _reading(raw: list[bytes], name: str, group: tuple[str, ...]) -> _Reading:
     return _Reading(faults, rarity, name, words)
 
 
+def _differing_word(reading: _Reading, other: _Reading) -> str | None:
+    return next((a for a, b in zip(reading.words, other.words, strict=True) if a != b), None)
+
+
+def _rival_word(best: _Reading, others: list[_Reading], letters: int) -> str | None:
+    """A word that another code page, nearly as likely, reads differently."""
+    margin = max(0.15, LETTERS_TO_TELL / letters)
+    rivals = (other for other in others if other.faults == best.faults and other.rarity < best.rarity + margin)
+    return next(filter(None, (_differing_word(best, rival) for rival in rivals)), None)
+
+
 def choose(data: bytes) -> Choice:
     data = data[:SAMPLE_BYTES]
     usual = max(WESTERN, key=lambda name: len(_LIKELY.findall(data.decode(name, "replace"))))
@@ -76,18 +87,16 @@ def choose(data: bytes) -> Choice:
     western = _reading(raw, usual, WESTERN)
     best, *others = sorted(_reading(raw, name, group) for group in (CENTRAL, GREEK, CYRILLIC) for name in group)
     if best.faults < western.faults and best.faults * 4 <= len(raw):
-        margin = max(0.15, LETTERS_TO_TELL / sum(map(len, raw)))
-        rivals = [other for other in others if other.faults == best.faults and other.rarity < best.rarity + margin]
-        word = next((a for rival in rivals for a, b in zip(best.words, rival.words, strict=True) if a != b), None)
+        word = _rival_word(best, others, sum(map(len, raw)))
         # One odd word in a Western text, such as the Catalan "Autònoma", can be good Czech too.
         if best.faults or (best.name in CENTRAL and len(raw) > 4 * western.faults and not _CENTRAL_SIGNS.search(data)):
-            word = word or next((a for a, b in zip(best.words, western.words, strict=True) if a != b), None)
+            word = word or _differing_word(best, western)
         return Choice(best.name, word)
     # Polish and Czech letters fall on the Nordic ones of DOS and Mac: "Żywiec" reads as "Øywiec".
     is_unlikely = usual in ("cp858", "mac-roman") and any(re.search("[ØøÆæ]", word) for word in western.words)
     is_suspect = best.name in CENTRAL and (is_unlikely or _CENTRAL_SIGNS.search(data))
     if best.faults <= western.faults and (western.faults or is_suspect):
-        return Choice(usual, next((a for a, b in zip(western.words, best.words, strict=True) if a != b), None))
+        return Choice(usual, _differing_word(western, best))
     if western.faults * 2 > len(raw) or best.faults < western.faults:
         return Choice(usual, max(western.words, key=len))
     return Choice(usual)

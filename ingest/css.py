@@ -14,6 +14,8 @@ from PIL import ImageColor
 from .markup import BLACK, SMALLEST_POINTS, WHITE, Colour, alike
 
 Style = dict[str, str]
+Declaration = tuple[bool, tuple[int, ...], str, str]
+"""Whether it is important, its rank in the cascade, and the property's name and value."""
 SCREEN_PIXELS = 1280
 OFF_SCREEN_PIXELS = 500
 FAINTEST = 0.05
@@ -154,7 +156,17 @@ def _rules(sheet: str) -> Iterator[tuple[str, str]]:
 
 def styles(root: _Element) -> dict[_Element, Style]:
     """Each element's own properties, after the cascade."""
-    ranked: dict[_Element, list[tuple[bool, tuple[int, ...], str, str]]] = defaultdict(list)
+    ranked = _from_sheets(root)
+    for element in root.iter(etree.Element):
+        ranked[element] += _from_attributes(element)
+    return {
+        element: {name: value for _, _, name, value in sorted(found, key=lambda entry: entry[:2])}
+        for element, found in ranked.items()
+    }
+
+
+def _from_sheets(root: _Element) -> dict[_Element, list[Declaration]]:
+    ranked: dict[_Element, list[Declaration]] = defaultdict(list)
     translator = cssselect.HTMLTranslator()
     sheets = (sheet.text or "" for sheet in root.iter("style") if _on_screen(sheet.get("media") or ""))
     for selectors, body in (rule for sheet in sheets for rule in _rules(sheet)):
@@ -170,17 +182,17 @@ def styles(root: _Element) -> dict[_Element, Style]:
                     "list[_Element]", root.xpath(translator.selector_to_xpath(selector)) if own else []
                 ):
                     ranked[element] += [(important, rank, name, value) for important, name, value in own]
-    for element in root.iter(etree.Element):
-        legacy = {
-            "color": element.get("color") or element.get("text"),
-            "background-color": element.get("bgcolor"),
-            "background-image": element.get("background") and "url(",
-            "display": "none" if element.get("hidden") is not None or _is_closed_dialog(element) else None,
-        }
-        ranked[element] += [(False, (0,), name, value.lower()) for name, value in legacy.items() if value]
-        inline = _declarations(element.get("style") or "")
-        ranked[element] += [(important, (2,), name, value) for important, name, value in inline]
-    return {
-        element: {name: value for _, _, name, value in sorted(found, key=lambda entry: entry[:2])}
-        for element, found in ranked.items()
+    return ranked
+
+
+def _from_attributes(element: _Element) -> list[Declaration]:
+    legacy = {
+        "color": element.get("color") or element.get("text"),
+        "background-color": element.get("bgcolor"),
+        "background-image": element.get("background") and "url(",
+        "display": "none" if element.get("hidden") is not None or _is_closed_dialog(element) else None,
     }
+    return [
+        *((False, (0,), name, value.lower()) for name, value in legacy.items() if value),
+        *((important, (2,), name, value) for important, name, value in _declarations(element.get("style") or "")),
+    ]

@@ -75,19 +75,25 @@ def mail_members(data: bytes) -> Iterator[Member]:
 
 
 def _members(message: EmailMessage, *, related: bool) -> Iterator[Member]:
+    return _multipart(message) if message.is_multipart() else _single(message, related=related)
+
+
+def _multipart(message: EmailMessage) -> Iterator[Member]:
+    parts = [part for part in message.get_payload() if isinstance(part, EmailMessage)]
+    sub = message.get_content_subtype()
+    if message.get_content_maintype() == "message":
+        yield from (Member(part.get_filename() or "", part.as_bytes()) for part in parts)
+    elif sub == "alternative":
+        yield from _alternatives([part for part in parts if part.get_content_subtype() != "calendar"])
+    else:
+        yield from (member for part in parts for member in _members(part, related=sub == "related"))
+    if any(type(defect).__name__ == "CloseBoundaryNotFoundDefect" for defect in message.defects):
+        yield Member("end of the e-mail", "is missing, so the e-mail may be incomplete")
+
+
+def _single(message: EmailMessage, *, related: bool) -> Iterator[Member]:
     """Leave out signatures, and the logos and styles of a body."""
     main, sub, name = message.get_content_maintype(), message.get_content_subtype(), message.get_filename() or ""
-    if message.is_multipart():
-        parts = [part for part in message.get_payload() if isinstance(part, EmailMessage)]
-        if main == "message":
-            yield from (Member(part.get_filename() or "", part.as_bytes()) for part in parts)
-        elif sub == "alternative":
-            yield from _alternatives([part for part in parts if part.get_content_subtype() != "calendar"])
-        else:
-            yield from (member for part in parts for member in _members(part, related=sub == "related"))
-        if any(type(defect).__name__ == "CloseBoundaryNotFoundDefect" for defect in message.defects):
-            yield Member("end of the e-mail", "is missing, so the e-mail may be incomplete")
-        return
     content = message.get_payload(decode=True)
     if "signature" in sub or (related and (main == "font" or sub in ("css", "javascript", "svg+xml"))):
         return

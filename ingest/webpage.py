@@ -57,6 +57,13 @@ def _field(element: _Element) -> str:
     return "".join(f" {option.text or ''} " for option in element.iterfind(".//option[@selected]"))
 
 
+def _is_fraction(element: _Element, before: str) -> bool:
+    """A fraction set by style sheet is two boxes, with nothing between them, after an equals sign."""
+    bare = len(element) == 2 and not (element.text or "").strip() and not (element[0].tail or "").strip()
+    boxed = element.tag in ("span", "div") and before.rstrip().endswith("=") and bool(element.get("class"))
+    return bare and (element.tag == "mfrac" or boxed)
+
+
 class _Page:
     def __init__(self, root: _Element) -> None:
         self.styles = css.styles(root)
@@ -83,31 +90,31 @@ class _Page:
             text = (text or "") if preformatted else re.sub(r"[ \t\r\n]+", " ", text or "")
             return hidden(text) if look.unseen and text.strip() else text
 
-        def children() -> list[tuple[_Element, str]]:
-            inner = element.iterchildren(etree.Element)
-            return [(child, self.text(child, look, "", preformatted=preformatted)) for child in inner]
-
         if tag in ("img", "svg", "object", "embed", "iframe", "canvas"):
             drawn = tag != "svg" or element.find(".//text") is not None
             return _picture(element, self.styles[element]) if drawn and not look.invisible else ""
         if tag in ("input", "select"):
             return shown(_field(element))
         if tag == "tr":
-            cells, removed = [], ""
-            for cell, text in children():
-                if self.styles[cell].get("display") == "none":
-                    removed += text
-                else:
-                    cells.append(text)
-            return row([*cells[:-1], "".join(cells[-1:]) + removed], layout=element.find(".//table") is not None)
-        # A fraction set by style sheet is two boxes, with nothing between them, after an equals sign.
-        bare = len(element) == 2 and not (element.text or "").strip() and not (element[0].tail or "").strip()
-        boxed = tag in ("span", "div") and before.rstrip().endswith("=") and element.get("class")
-        if bare and (tag == "mfrac" or boxed):
-            parts = [" ".join(text.split()) for _, text in children()]
+            return self._row(element, look, preformatted=preformatted)
+        if _is_fraction(element, before):
+            parts = [" ".join(text.split()) for _, text in self._children(element, look, preformatted=preformatted)]
             return " / ".join(f"({part})" for part in parts) if all(map(visible, parts)) else "".join(parts)
         style = self.styles.get(element, {})
         pieces = [shown(css.generated(style, "before") + (element.text or ""))]
         for child in element:
             pieces += [self.text(child, look, pieces[-1], preformatted=preformatted), shown(child.tail)]
         return "".join(pieces) + shown(css.generated(style, "after"))
+
+    def _children(self, element: _Element, look: css.Look, *, preformatted: bool) -> list[tuple[_Element, str]]:
+        inner = element.iterchildren(etree.Element)
+        return [(child, self.text(child, look, "", preformatted=preformatted)) for child in inner]
+
+    def _row(self, element: _Element, look: css.Look, *, preformatted: bool) -> str:
+        cells, removed = [], ""
+        for cell, text in self._children(element, look, preformatted=preformatted):
+            if self.styles[cell].get("display") == "none":
+                removed += text
+            else:
+                cells.append(text)
+        return row([*cells[:-1], "".join(cells[-1:]) + removed], layout=element.find(".//table") is not None)

@@ -121,27 +121,35 @@ def apply_annotations(page: Page, annotations: list[Annotation], struck: dict[Se
     for note in annotations:
         if note.is_value or (note.opaque and words_under(page, note.box)):
             insert_value(page, note.box, note.text)
-            continue
-        left, top, right, bottom = note.box
-        under = "".join(
-            word.text
-            for word in page.words
-            if word.left < right and word.right > left and word.top + THIN < bottom and word.bottom - THIN > top
-        )
-        marked = "".join(struck.get(line, "") for line in note.lines)
-        if note.text and not (note.kind in MARKS and _repeats(note.text, marked or under)):
-            name = ALWAYS_SHOWN.get(note.kind, "a comment") if note.seen else "a hidden comment or field"
-            page.doubt(f"has {name} that was not read", note.text)
-        elif not note.seen:
-            continue
-        elif note.kind in ALWAYS_SHOWN:
-            page.doubt(f"has {ALWAYS_SHOWN[note.kind]} that was not read")
-        elif note.kind == raw.FPDF_ANNOT_STRIKEOUT and not all(line in struck for line in note.lines):
-            page.doubt("has a strike-out mark, and it is not clear on which words")
-        elif note.kind in SHAPES and not note.lines and (under or note.kind == raw.FPDF_ANNOT_INK or page.has_image):
-            page.doubt("has a drawing on top, which may change the text")
+        else:
+            _doubt_unread(page, note, struck)
     if any(note.tick_box and note.seen for note in annotations):
         page.doubt("has tick boxes, which were not read")
+
+
+def _doubt_unread(page: Page, note: Annotation, struck: dict[Segment, str]) -> None:
+    under = _touched_text(page, note.box)
+    marked = "".join(struck.get(line, "") for line in note.lines)
+    if note.text and not (note.kind in MARKS and _repeats(note.text, marked or under)):
+        name = ALWAYS_SHOWN.get(note.kind, "a comment") if note.seen else "a hidden comment or field"
+        page.doubt(f"has {name} that was not read", note.text)
+    elif not note.seen:
+        return
+    elif note.kind in ALWAYS_SHOWN:
+        page.doubt(f"has {ALWAYS_SHOWN[note.kind]} that was not read")
+    elif note.kind == raw.FPDF_ANNOT_STRIKEOUT and not all(line in struck for line in note.lines):
+        page.doubt("has a strike-out mark, and it is not clear on which words")
+    elif note.kind in SHAPES and not note.lines and (under or note.kind == raw.FPDF_ANNOT_INK or page.has_image):
+        page.doubt("has a drawing on top, which may change the text")
+
+
+def _touched_text(page: Page, box: Rectangle) -> str:
+    left, top, right, bottom = box
+    return "".join(
+        word.text
+        for word in page.words
+        if word.left < right and word.right > left and word.top + THIN < bottom and word.bottom - THIN > top
+    )
 
 
 def _repeats(comment: str, marked: str) -> bool:

@@ -163,14 +163,16 @@ def _table_in(rows: list[Row]) -> list[Row]:
     end = body[-1] + 1 if body else start + 1
     if not body and end < len(rows) and not rows[end].cells[0].lines and _follows(rows[start], rows[end]):
         end += 1
-    strays = [i for i in range(start, end) if i not in body and i != start]
+    strays = [i for i in range(start + 1, end) if i not in body]
     rest_of_cut_row = bool(heads) and strays == [start + 1] and not rows[start + 1].cells[0].lines
+    return rows[start:end] if (rest_of_cut_row or not strays) and _is_whole(rows, start, end) else []
+
+
+def _is_whole(rows: list[Row], start: int, end: int) -> bool:
     torn = any(_filled(row) > 1 and row.cells[0].lines for row in rows[:start] + rows[end:])
     # A title that was not joined to its values would shift them by a column.
     hollow = not all(any(row.cells[i].lines for row in rows[start:end]) for i in range(len(rows[0].cells)))
-    if (strays and not rest_of_cut_row) or torn or hollow:
-        return []
-    return rows[start:end]
+    return not (torn or hollow)
 
 
 def _filled(row: Row) -> int:

@@ -14,6 +14,7 @@ from .glyphs import Boxes, Mask
 from .page import THIN, Rectangle, strokes_of
 
 Matrix = tuple[float, float, float, float, float, float]
+Figure = list[tuple[float, float]]
 IDENTITY: Matrix = (1, 0, 0, 1, 0, 0)
 DEEPEST_FORM = 40
 MOST_SEGMENTS = 5000
@@ -155,7 +156,7 @@ def _point(segment: Any) -> tuple[float, float]:
     return x.value, y.value
 
 
-def _is_rectangle(points: list[tuple[float, float]]) -> bool:
+def _is_rectangle(points: Figure) -> bool:
     corners = {(round(x, 1), round(y, 1)) for x, y in points}
     return len(corners) == 4 and all(len(set(values)) == 2 for values in zip(*corners, strict=True))
 
@@ -178,7 +179,10 @@ def _is_clipped(clip: Any, box: list[float]) -> bool:
 def _is_in_layer(item: Any) -> bool:
     name, length = (ctypes.c_ushort * 3)(), ctypes.c_ulong()
     marks = (raw.FPDFPageObj_GetMark(item, index) for index in range(raw.FPDFPageObj_CountMarks(item)))
-    return any(raw.FPDFPageObjMark_GetName(mark, name, 6, length) and bytes(name) == b"O\0C\0\0\0" for mark in marks)
+    return any(
+        raw.FPDFPageObjMark_GetName(mark, name, ctypes.sizeof(name), length) and bytes(name) == b"O\0C\0\0\0"
+        for mark in marks
+    )
 
 
 def _placed(boxes: Boxes, matrix: Matrix) -> Boxes:
@@ -204,10 +208,10 @@ def _matrix(item: Any, outer: Matrix) -> Matrix:
     )
 
 
-def _figures(item: Any, count: int, matrix: Matrix) -> tuple[list[list[tuple[float, float]]], bool]:
+def _figures(item: Any, count: int, matrix: Matrix) -> tuple[list[Figure], bool]:
     """The points of each figure in a path, and whether any is curved."""
     a, b, c, d, e, f = matrix
-    figures: list[list[tuple[float, float]]] = []
+    figures: list[Figure] = []
     curved = False
     for index in range(min(count, MOST_SEGMENTS)):
         segment = raw.FPDFPath_GetPathSegment(item, index)
@@ -220,7 +224,7 @@ def _figures(item: Any, count: int, matrix: Matrix) -> tuple[list[list[tuple[flo
 
 
 def _add_path(drawing: Drawing, item: Any, outer: Matrix, patch: Patch, address: int) -> None:
-    filled, outlined, width = ctypes.c_int(), ctypes.c_int(), ctypes.c_float()
+    filled, outlined = ctypes.c_int(), ctypes.c_int()
     raw.FPDFPath_GetDrawMode(item, filled, outlined)
     count = raw.FPDFPath_CountSegments(item)
     if count <= RECTANGLE_SEGMENTS and not outlined.value and (thin := strokes_of(*patch.box, outlined=False)):
@@ -228,14 +232,7 @@ def _add_path(drawing: Drawing, item: Any, outer: Matrix, patch: Patch, address:
         return
     matrix = _matrix(item, outer)
     figures, curved = _figures(item, count, matrix)
-    broad = False
-    for piece in [pair for figure in figures for pair in pairwise(figure)] if outlined.value else figures:
-        xs, ys = zip(*piece, strict=True)
-        drawing.rules += [Segment(*s, address) for s in strokes_of(min(xs), min(ys), max(xs), max(ys), outlined=False)]
-        if min(max(xs) - min(xs), max(ys) - min(ys)) > THIN:
-            broad = True
-            if outlined.value and not curved:
-                drawing.slants.append(Segment(*piece[0], *piece[1], address))
+    broad = _add_rules(drawing, figures, address, outlined=bool(outlined.value), curved=curved)
     if filled.value and curved:
         drawing.outlines += [patch.box] * len(figures)
     elif filled.value and broad and patch.colour and sum(patch.colour) < DARK:
@@ -243,7 +240,25 @@ def _add_path(drawing: Drawing, item: Any, outer: Matrix, patch: Patch, address:
     if filled.value and (broad or outlined.value):
         is_box = count <= RECTANGLE_SEGMENTS and _is_rectangle(figures[0])
         drawing.patches.append(patch if is_box else patch._replace(colour=None))
-    elif (
-        raw.FPDFPageObj_GetStrokeWidth(item, width) and outlined.value * width.value * max(map(abs, matrix[:2])) > THIN
-    ):
+    elif outlined.value and _pen_width(item, matrix) > THIN:
         drawing.patches.append(patch._replace(colour=None))
+
+
+def _add_rules(drawing: Drawing, figures: list[Figure], address: int, *, outlined: bool, curved: bool) -> bool:
+    """Return whether any piece of the path is too broad to be a rule."""
+    broad = False
+    for piece in [pair for figure in figures for pair in pairwise(figure)] if outlined else figures:
+        xs, ys = zip(*piece, strict=True)
+        left, low, right, high = min(xs), min(ys), max(xs), max(ys)
+        drawing.rules += [Segment(*rule, address) for rule in strokes_of(left, low, right, high, outlined=False)]
+        if min(right - left, high - low) > THIN:
+            broad = True
+            if outlined and not curved:
+                drawing.slants.append(Segment(*piece[0], *piece[1], address))
+    return broad
+
+
+def _pen_width(item: Any, matrix: Matrix) -> float:
+    width = ctypes.c_float()
+    raw.FPDFPageObj_GetStrokeWidth(item, width)
+    return width.value * max(abs(matrix[0]), abs(matrix[1]))

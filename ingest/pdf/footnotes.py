@@ -24,10 +24,7 @@ def set_marks_apart(page: Page) -> None:
     if page.recognised:
         return
     words = page.words
-    steps = [index for index, (before, word) in enumerate(pairwise(words), 1) if word.bottom != before.bottom]
-    marks = [i for i in steps if _is_raised(words[i], words[i - 1], words[i].left - words[i - 1].right)]
-    openings = [i - 1 for i in steps if _is_raised(words[i - 1], words[i], words[i].left - words[i - 1].right)]
-    openings = [index for index in openings if index not in marks]
+    marks, openings = _raised_words(words)
     endings = [i for i, word in enumerate(words) if not word.text.isascii() and RAISED_ENDING.fullmatch(word.text)]
     if not (marks or openings or endings):
         return
@@ -43,6 +40,14 @@ def set_marks_apart(page: Page) -> None:
     for index, text in texts.items():
         words[index] = words[index]._replace(text=text)
     page.words = renumbered(word for word in words if word.text)
+
+
+def _raised_words(words: list[Word]) -> tuple[list[int], list[int]]:
+    """The indexes of those that follow their host, and of those that open it."""
+    steps = [index for index, (before, word) in enumerate(pairwise(words), 1) if word.bottom != before.bottom]
+    marks = [i for i in steps if _is_raised(words[i], words[i - 1], words[i].left - words[i - 1].right)]
+    openings = [i - 1 for i in steps if _is_raised(words[i - 1], words[i], words[i].left - words[i - 1].right)]
+    return marks, [index for index in openings if index not in marks]
 
 
 def _place_mark(words: list[Word], index: int, openings: list[int], texts: dict[int, str]) -> None:

@@ -100,6 +100,7 @@ def _originals(codes: NDArray[np.uint32], sides: Sides) -> Mask:
     x, _, right, y = sides
     suspects: set[int] = set()
     for offset in (0, BAND / 2):  # Two glyphs less than half a band apart share a band in one of the two grids.
+        # One number that sorts by letter, then band, then left side.
         places = (codes * 1e4 + np.floor((y + offset) / BAND)) * 1e5 + x
         if not (np.diff(np.sort(places)) < COPY_DISTANCE).any():
             continue

@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw
 from . import calls, ocr
 from .glyphs import SPACE, Mask
 from .letters import Glyphs, read_ink
-from .page import Page, Rectangle, Word
+from .page import QUOTED, Page, Rectangle, Word
 
 # In parts of the page.
 LETTERHEAD, FOOT = 0.2, 0.9
@@ -20,6 +20,10 @@ OUTLINES = 30
 """From this many filled curves on, they may be letters."""
 LAYER_GLYPHS = 8
 NAME_WORDS = 3
+CAPTION_WORDS = 50
+"""A page with fewer words beside a large image may be that image."""
+PAPER_SAMPLE = 50
+"""One pixel in so many tells the colour of the paper."""
 EDGE, FEWEST_EDGES = 40, 200
 """A step in grey, of 255, and how many such steps the shortest text has."""
 
@@ -82,10 +86,12 @@ def read_pictures(page: Page, rendered: Image.Image) -> list[str]:
         if printed.issuperset(text.lower().split()):  # A logo that spells a name on the page
             return []
     if not found.words:
-        large = sum(map(_area, page.pictures)) > WHOLE_PAGE * page.width * page.height and len(page.words) < 50
+        large = (
+            sum(map(_area, page.pictures)) > WHOLE_PAGE * page.width * page.height and len(page.words) < CAPTION_WORDS
+        )
         return [f"Page {page.number} is mostly an image, in which no text could be read."] if large else []
     if found.turn:
-        return [f'Page {page.number} has a turned image with text that was not read: "{text[:300]}".']
+        return [f'Page {page.number} has a turned image with text that was not read: "{text[:QUOTED]}".']
     page.words += [_scaled(word, page.width / found.width, len(page.words)) for word in found.words]
     page.recognised = True
     return []
@@ -98,7 +104,7 @@ def _pictures_alone(page: Page, image: Image.Image) -> Image.Image:
     for box in page.pictures:
         draw.rectangle([side * scale for side in box], fill=1)
     grey = np.asarray(image)[np.asarray(mask)]
-    paper = int(np.median(grey[::50])) if len(grey) else 255
+    paper = int(np.median(grey[::PAPER_SAMPLE])) if len(grey) else ocr.WHITE
     for word in (*page.words, *(word for aside in page.asides for word in aside)):
         left, top, right, bottom = word.box or word[1:5]
         draw.rectangle([side * scale for side in (left - 1, top, max(left, right) + 1, max(top, bottom))], fill=0)
