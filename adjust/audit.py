@@ -27,15 +27,21 @@ def _missing(field: str, what: str) -> Finding:
 
 
 def _gaps(event: Event) -> Iterator[Finding]:
-    terms, actions = event.terms, set(event.actions)
+    terms = event.terms
     for field, what in (("company", "company"), ("exchange", "exchange (Eurex or Euronext)"), ("actions", "action")):
         if not getattr(event, field):
             yield _missing(field, what)
     amounts = (terms.special_dividend, terms.ordinary_dividend, terms.capital_repayment, terms.subscription_price)
     if (any(amounts) or terms.cash_per_share) and not terms.currency:
         yield _missing("terms.currency", "currency for the amounts")
-    if event.stage == "cancellation":
-        return
+    if event.stage != "cancellation":
+        yield from _gaps_in_method(event)
+        if not event.published.ratio:
+            yield from _gaps_in_terms(event)
+
+
+def _gaps_in_method(event: Event) -> Iterator[Finding]:
+    terms, actions = event.terms, set(event.actions)
     # An offer has no date until it succeeds.
     if event.issue_date and not event.effective_date and event.method in ("ratio", "basket") and not actions & OFFERS:
         yield _missing("effective_date", "effective date")
@@ -46,8 +52,11 @@ def _gaps(event: Event) -> Iterator[Finding]:
     # In a demerger it is the contracts that are renamed.
     if "name_change" in actions and "demerger" not in actions and not terms.new_name:
         yield _missing("terms.new_name", "new name")
-    if event.published.ratio:
-        return
+
+
+def _gaps_in_terms(event: Event) -> Iterator[Finding]:
+    """What it takes to work out a ratio that the notice does not publish."""
+    terms, actions = event.terms, set(event.actions)
     shares = terms.old_shares and terms.new_shares
     for name in ("special_dividend", "capital_repayment"):
         in_kind = shares and not actions & SHARE_ACTIONS

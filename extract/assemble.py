@@ -10,8 +10,8 @@ from ..model import CLOSE_OUTS, OFFERS, Event, Finding, explain
 from .notice import Notice
 from .published import published_rows
 from .resolve import Resolved, resolve
+from .rules.code_lists import plain_future
 from .rules.heading import is_framed
-from .rules.products import plain_future
 from .statements import Doubt, ProductFact, shown
 from .text.names import closest
 

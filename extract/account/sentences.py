@@ -8,12 +8,13 @@ from ...model import CLOSE_OUTS, OFFERS, Accounted, Event, Finding
 from ...model.extraction import Bearing
 from ..notice import Notice
 from ..resolve import PROVEN_BY_RATIO, Resolved
-from ..statements import Aside, Fact, Item, ProductFact, Row, Statement
+from ..statements import Fact, Item, ProductFact, Row, Statement
 from ..text.names import name_words
 from ..text.patterns import Pattern
 from ..text.sentences import Sentence
-from ..text.tokens import LITERALS, Token
+from ..text.tokens import Token
 from .classifier import BEARING, STOCK, Leanings, classifier
+from .parsed import is_caption, is_parsed, is_verbatim
 from .values import unexplained
 from .wording import Words, body, words_of
 
@@ -26,36 +27,7 @@ MOST_DOUBT = 5
 MISPLACED = 0.5
 OTHER_METHOD = 0.7
 MAX_FINDINGS = 12
-CAPTION_TOKENS = 7
-CAPTIONS = LITERALS | {
-    *("sign", "label", "title", "page_title", "results", "final", "part", "update", "caption", "furniture", "column"),
-    *("kind", "contract", "product", "size", "strike", "settlement", "final_price", "equalisation", "expiry", "side"),
-    *("version", "lepo", "new", "old", "ratio", "ratio_letter", "symbol", "close", "method", "action", "amount"),
-    *("exchange", "loose_exchange", "market", "venue", "legal_form", "house_style", "rulebook", "section", "numbered"),
-    *("article", "and", "of", "on", "link", "per_share", "per_new_share", "share", "currency", "open_interest", "fx"),
-    *("modifier", "redesignation", "reference", "call", "put", "time", "abbreviation", "basket", "topic", "not_code"),
-    *(
-        "before",
-        "after",
-        "city",
-        "count_old",
-        "count_new",
-        "count_after",
-        "ratio_of",
-        "entitlement",
-        "standard_size",
-        "new_size_symbol",
-        "size_by_strike",
-    ),
-}
-"""A heading or a row that has only these words says nothing but what rules read."""
-PARSED = (
-    *("sign", "announce", "company_word", "legal_form", "action", "amount", "filler", "article", "of", "on", "and"),
-    *("in_addition", "per", "per_share", "per_new_share", "share", "new", "old", "count", "ratio_of", "label", "is"),
-)
-LEADS_TO = ("sign", "article", "action", "filler", "caption", "of", "and", "results", "house_style")
 ON_CONTRACTS = ("size", "strike", "contract", "kind", "open_interest")
-NEVER_PLAIN = ("qualifier", "amend", "share_class", "by", "from", "?")
 _ON_TERMS = "action amount qualifier count money date kind contract share size strike ratio cancel amend only close"
 LEAD_IN = Pattern(f"@background !{'&!'.join(_ON_TERMS.split())}~14 ','")
 MEANS = {
@@ -122,7 +94,8 @@ class _Accountant:
         if values := self.values[sentence.first.sentence]:
             listed = " and ".join(f"the {what} {self.notice.name([token])!r}" for token, what in values[:3])
             return "unread", (f"no rule explains {listed}",)
-        if all(self._is_caption(token, sentence) for token in sentence.tokens) or self._is_parsed(sentence):
+        statements = self.statements[sentence.first.sentence]
+        if is_caption(self.notice, sentence, self.names) or is_parsed(sentence, statements, self.names):
             rules, read = self._said(sentence)
             return ("read", rules) if read else ("stock", rules or ("caption",))
         if sentence.zone != "furniture":
@@ -145,36 +118,13 @@ class _Accountant:
         values = (what for _, what in self.values[sentence.first.sentence])
         return {BEARS_ON[reason] for reason in (*reasons, *values) if reason in BEARS_ON}
 
-    def _is_caption(self, token: Token, sentence: Sentence) -> bool:
-        claim = self.notice.ledger.claims.get(token)
-        if claim is not None and (not sentence.is_closed or _is_verbatim(claim)):
-            return True
-        if sentence.is_closed and (len(sentence.tokens) > CAPTION_TOKENS or token.has("link")):
-            return token.has("sign")
-        named = token.key in self.names and not token.has("qualifier")
-        return named or not token.tags.isdisjoint(CAPTIONS) or (len(token.text) == 1 and token.has("capital"))
-
-    def _is_parsed(self, sentence: Sentence) -> bool:
-        """Rules read terms from it, and each of its words is one that they go by."""
-        if sentence.has("action") and sentence.has("results") and sentence.has("house_style"):  # The usual lead-in.
-            return all(token.has(*LEADS_TO) and not token.has(*NEVER_PLAIN) for token in sentence.tokens)
-        statements = self.statements[sentence.first.sentence]
-        if not any(isinstance(s, Fact) and s.field.startswith(("terms.", "effective", "last_")) for s in statements):
-            return False
-        return all(
-            token.key in self.names
-            or (token.has(*PARSED) and not token.has(*NEVER_PLAIN))
-            or token.has("money", "date")
-            for token in sentence.tokens
-        )
-
     def _words(self, tokens: list[Token], sentence: Sentence) -> Words:
         return words_of(tokens, self.names, classifier().common, self.notice.language_of(sentence))
 
     def _wording(self, sentence: Sentence) -> Words:
         """Without what rules parsed word for word, and without a harmless lead-in."""
         claims = self.notice.ledger.claims
-        tokens = [token for token in sentence.tokens if not (token in claims and _is_verbatim(claims[token]))]
+        tokens = [token for token in sentence.tokens if not (token in claims and is_verbatim(claims[token]))]
         if (lead_in := _lead_in(sentence)) and not classifier().warns(self._words(lead_in, sentence)):
             tokens = [token for token in tokens if token.start > lead_in[-1].start]
         return self._words(tokens, sentence)
@@ -236,16 +186,6 @@ def _reads_term(statement: Statement) -> bool:
         return statement.field not in ("exchange", "stage", "method") or bool(statement.vouches)
     return isinstance(statement, ProductFact | Row) or (
         isinstance(statement, Item) and statement.field != "arrangements"
-    )
-
-
-def _is_verbatim(claim: Statement) -> bool:
-    """A rule has parsed every word of a formula, a row or a table's cell."""
-    formula = isinstance(claim, Fact) and claim.field == "formula"
-    return (
-        formula
-        or isinstance(claim, Row)
-        or (isinstance(claim, Aside) and claim.role in ("definition", "column titles"))
     )
 
 

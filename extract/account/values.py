@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from ..notice import Notice
-from ..rules.products import is_acronym, resembles
+from ..rules.code_lists import is_acronym, resembles
 from ..rules.share_grammar import counts_shares
 from ..text.patterns import Pattern, first_match
 from ..text.sentences import Sentence

@@ -10,7 +10,7 @@ from ..statements import Aside, Fact, Item, Statement
 from ..text.patterns import Pattern
 from ..text.sentences import Sentence
 from ..text.tokens import Token
-from .dates import is_close_out
+from .date_roles import is_close_out
 
 LABEL_TOKENS = 4
 MAX_TOKENS = 70

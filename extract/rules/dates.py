@@ -1,23 +1,15 @@
 """Give each date its role: a field of the event, or one that changes no term. A date without a role is a finding."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
-from itertools import takewhile
+from datetime import timedelta
 
-from ...model import OFFERS, SPLITS
 from ..notice import Notice
 from ..rule import rule
 from ..statements import Aside, Doubt, Fact, Item, Statement, fact
 from ..text.patterns import Pattern, first_match
 from ..text.tokens import EDGE, Token
-from .heading import announced
+from .date_roles import CLOSE_OUT_FIELDS, CUES, FIELDS, is_close_out, role_in_prose, role_of, written_on
 
-CLOSE_OUT_FIELDS = ("last_trading_date", "settlement_date", "value_date")
-FIELDS = ("issue_date", "effective_date", "last_cum_date", *CLOSE_OUT_FIELDS)
-CUES = ("when", *(f"label.{field}" for field in FIELDS[1:]))
-LINKS = ("filler", "on", "time", "is", "to", "amend", "article", ":", ",", "(")
-OTHER_STEPS = ("when.booking", "when.listing", "when.settlement_date", "when.last_trading_date")
-"""Steps that "take effect" too."""
 EVE = timedelta(5)
 _LINKED = "filler|on|time|is|to|amend|article|':'|','|'('*"
 ISSUED = (
@@ -33,14 +25,6 @@ MOVED = (
     Pattern("@later:date ','|'('|':'* former time|on* former:date"),
 )
 PERIOD = Pattern("earlier:date time.until|'-' time? @day:date")
-
-
-def is_close_out(notice: Notice) -> bool:
-    return bool(notice.find("method.fair_value", "method.intrinsic_value"))
-
-
-def _written_on(notice: Notice) -> date | None:
-    return notice.value("issue_date") or notice.value("page_date")
 
 
 @rule(
@@ -88,60 +72,6 @@ def _dated(field: str, day: Token) -> Iterator[Statement]:
         yield fact(field, former, former=True)
 
 
-def _distance(cue: Token, day: Token) -> int:
-    first, last = sorted((cue, day), key=lambda token: token.start)
-    words = sum(not token.has(*LINKS) for token in first.next.through(last.prev))
-    return words + (cue is last) + 2 * (role_of(cue) not in FIELDS)
-
-
-def role_of(cue: Token) -> str:
-    roles = [tag.partition(".")[2] for tag in cue.tags if tag.startswith("when.") or tag in CUES[1:]]
-    return min(roles, key=lambda role: (role not in FIELDS, role))
-
-
-def _cues_around(day: Token) -> list[Token]:
-    """The cues of the date's own part of the sentence, which ends at its neighbouring dates."""
-    left = list(takewhile(lambda token: not token.has("date"), day.backward()))
-    right = list(takewhile(lambda token: not token.has("date"), day.onward()))
-    if (right[-1] if right else day).next.has("date"):
-        right = list(takewhile(lambda token: not token.has(",", ";", "and", "/", "link"), right))
-    return sorted((token for token in (*left, *right) if token.has(*CUES)), key=lambda cue: _distance(cue, day))
-
-
-def _role(notice: Notice, day: Token) -> str | None:
-    written = _written_on(notice)
-    ahead = bool(written and day.value and day.value > written)
-    cues = [cue for cue in _cues_around(day) if not (ahead and role_of(cue) == "announcement")]
-    if not cues:
-        return None
-    role, labelled = role_of(cues[0]), cues[0].has("label")
-    steps = [role_of(cue) for cue in cues if cue.has(*OTHER_STEPS)]
-    if is_close_out(notice):
-        if role == "effective_date" and steps and not labelled:
-            return steps[0]
-        return "last_trading_date" if role == "last_cum_date" and "last_trading_date" in steps else role
-    return _outside_close_out(notice, day, cues[0], role, steps)
-
-
-def _outside_close_out(notice: Notice, day: Token, cue: Token, role: str, steps: list[str]) -> str | None:
-    sentence = notice.sentence(day)
-    if role == "prices" and cue.has("close") and not announced(notice) & OFFERS:
-        return "last_cum_date"  # The close that counts is that day's.
-    if role == "last_trading_date" and sentence.has("when.last_cum_date"):
-        return "last_cum_date"  # "trade cum rights for the last time on"
-    if role == "last_trading_date":
-        return "rights trading" if sentence.has("right") else "last_cum_date" if cue.has("label") else "listing"
-    if role in CLOSE_OUT_FIELDS:
-        return "payment"
-    if role == "first_day" and announced(notice) & SPLITS:
-        return "effective_date"  # The split shares' first day is the ex date.
-    if role == "effective_date" and sentence.has("amount.ordinary_dividend") and not sentence.has("action", "special"):
-        return "ordinary_ex"
-    if role == "effective_date" and "listing" in steps and notice.facts("effective_date") and not cue.has("label"):
-        return "listing"
-    return role
-
-
 @rule(
     "dates.instalments",
     needs="dates.issue",
@@ -154,9 +84,11 @@ def _outside_close_out(notice: Notice, day: Token, cue: Token, role: str, steps:
 )
 def instalments(notice: Notice) -> Iterator[Statement]:
     """Each instalment is an adjustment of its own. A notice is about the next that is due."""
-    written = notice.value("effective_date") or _written_on(notice)
+    written = notice.value("effective_date") or written_on(notice)
     for sentence in dict.fromkeys(map(notice.sentence, notice.find("instalment"))):
-        days = [t for t in sentence.tokens if t.has("date") and t.value and _role(notice, t) == "effective_date"]
+        days = [
+            t for t in sentence.tokens if t.has("date") and t.value and role_in_prose(notice, t) == "effective_date"
+        ]
         coming = [day for day in days if written and day.value >= written]
         if len(days) > 1 and coming:
             yield fact("effective_date", coming[0], vouches=("x-timing",))
@@ -183,7 +115,7 @@ def labelled(notice: Notice) -> Iterator[Statement]:
     for match in notice.match(LABELLED):
         role, day = role_of(match["label"]), match["day"]
         in_prose = notice.sentence(match.first).zone == "prose" and day.sentence == match.first.sentence
-        if (in_prose and _role(notice, day) != role) or (role in CLOSE_OUT_FIELDS and not is_close_out(notice)):
+        if (in_prose and role_in_prose(notice, day) != role) or (role in CLOSE_OUT_FIELDS and not is_close_out(notice)):
             continue
         yield from _dated(role, day)
         if match["evening"] and day.value:  # Milan dates an adjustment to the evening on which it is made.
@@ -207,7 +139,7 @@ def labelled(notice: Notice) -> Iterator[Statement]:
 )
 def in_prose(notice: Notice) -> Iterator[Statement]:
     for day in notice.free("date"):
-        role = _role(notice, day)
+        role = role_in_prose(notice, day)
         if role == "ordinary_ex":
             yield Item(day, day, "seen.ordinary_ex", day.value)
         elif role in FIELDS:
@@ -227,7 +159,7 @@ def in_prose(notice: Notice) -> Iterator[Statement]:
     },
 )
 def harmless(notice: Notice) -> Iterator[Statement]:
-    written, effective = _written_on(notice), notice.value("effective_date")
+    written, effective = written_on(notice), notice.value("effective_date")
     known = {found.value for field in (*FIELDS, "page_date") for found in notice.facts(field)}
     for day in notice.free("date"):
         period = PERIOD.at(day)

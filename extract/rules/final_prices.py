@@ -8,7 +8,7 @@ from ..statements import Aside, ProductFact, Row, Statement
 from ..text.patterns import Pattern, first_match
 from ..text.tokens import EDGE, Token
 from .columns import TITLES, Cells, Column, expiry_of, titled_rows
-from .dates import is_close_out
+from .date_roles import is_close_out
 
 _PRICE = "':'|'='|'-'? price:figure|money"
 ROWS = (

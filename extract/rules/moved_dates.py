@@ -8,7 +8,7 @@ from ..rule import rule
 from ..statements import Doubt, Statement, fact
 from ..text.patterns import Pattern
 from ..text.tokens import EDGE, Token
-from .dates import CUES, FIELDS, LINKS, is_close_out, role_of
+from .date_roles import CUES, FIELDS, LINKS, is_close_out, role_of
 
 MOVES = ("amend", "deferred")
 CLAUSE_ENDS = ("turn", "unchanged", ";")

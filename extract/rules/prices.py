@@ -10,9 +10,9 @@ from ..statements import Doubt, Fact, Item, ProductFact, Statement, fact
 from ..text.names import likeness
 from ..text.patterns import Pattern
 from ..text.tokens import Token
+from .code_lists import code_run
 from .formula import OPERATORS, equals_figure
 from .heading import announced
-from .products import code_run
 
 RATIO = Pattern(
     "@ratio|ratio_letter per|kind|product|'('* codes:code|'/'|','* is|filler|ratio_letter|':'|'='|'('|')'* value:any"

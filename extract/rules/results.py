@@ -7,8 +7,8 @@ from ..rule import rule
 from ..statements import Doubt, ProductFact, Row, Statement
 from ..text.patterns import Pattern
 from ..text.tokens import EDGE
+from .code_lists import resembles
 from .formula import equals_figure
-from .products import resembles
 from .row_forms import old_and_new
 from .row_scanner import RowScanner
 

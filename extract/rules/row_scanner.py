@@ -11,8 +11,8 @@ from ..notice import Notice
 from ..statements import Aside, Doubt, ProductFact, Row, Statement
 from ..text.patterns import Match, first_match
 from ..text.tokens import EDGE, Token
+from .code_lists import code_run, codes_after
 from .columns import TITLES, Cells, Column, expiry_of, titled_rows
-from .products import code_run, codes_after
 from .row_forms import (
     BARE_STRIKE_ROW,
     EQUALISATIONS,

@@ -7,7 +7,7 @@ from ..rule import rule
 from ..statements import Doubt, Fact, Statement
 from ..text.patterns import Pattern, first_match
 from ..text.tokens import Token
-from .dates import CLOSE_OUT_FIELDS, FIELDS, is_close_out
+from .date_roles import CLOSE_OUT_FIELDS, FIELDS, is_close_out
 from .heading import head_lines, heading_tokens, is_framed
 
 UPDATE_MARKS = (

@@ -1,8 +1,12 @@
 """Every sentence is accounted for, and one that may change the outcome sends the notice to review."""
 
+from zlib import crc32
+
 import numpy as np
 import pytest
 from exdate.app.book.choice import is_on_date
+from exdate.extract.account.classifier import BATCH, classifier
+from exdate.extract.account.wording import gram_keys
 from exdate.ingest.text import text_document
 from exdate.model import Finding
 from samples import TEXTS, fields, page, read
@@ -145,3 +149,28 @@ def test_an_unread_sentence_says_what_it_may_bear_on(sentence, bears_on):
 @pytest.mark.parametrize(("reason", "on_date"), [("may change a date", True), ("may change the terms", False)])
 def test_a_finding_stored_without_its_bearing_is_told_by_its_message(reason, on_date):
     assert is_on_date(Finding(code="unread_sentence", message=f'Not understood ({reason}): "So it is."')) == on_date
+
+
+def test_a_sentence_is_judged_alike_whatever_stands_beside_it():
+    texts = (
+        "",
+        "the offer is withdr",
+        "orders",
+        "all orders are delete on that day",
+        "weekly option are exempt",
+    )
+    sentences = [("^", *text.split(), "$") for text in texts]
+    alone = [classifier().judge([words])[0] for words in sentences]
+    for leanings, own in zip(classifier().judge(sentences * BATCH), alone * BATCH, strict=True):
+        assert leanings == pytest.approx(own, abs=1e-4)
+        assert leanings.unfamiliar == own.unfamiliar
+
+
+def test_no_pair_or_triple_runs_from_one_sentence_into_the_next():
+    grams = [
+        ["één", "b", "$", "c", "$"],
+        ["^ één", "één b", "b $", "^ c", "c $"],
+        ["^ ^ één", "^ één b", "één b $", "^ ^ c", "^ c $"],
+    ]
+    keys = gram_keys([("^", "één", "b", "$"), ("^", "c", "$")])
+    assert keys.tolist() == [[crc32(gram.encode()) for gram in row] for row in grams]
