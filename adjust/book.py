@@ -17,6 +17,7 @@ from .plausibility import Witnesses, close_to_check
 from .series import apply_plan
 from .timing import is_past
 
+MONTH = len("2027-03")
 Named = tuple[str, Event, Inputs]
 
 
@@ -59,9 +60,14 @@ class Timeline:
         others = (*(plan.event for name, plan in plans if name in past), *left_out)
         self._candidates = Candidates([plan.event for _, plan in self.plans], others, symbols=symbols)
         self._keys = self._candidates.keys | self._past.keys
+        self._last_month = max((str(plan.window.last)[:MONTH] for _, plan in self.plans if plan.window), default="")
 
     def knows(self, product: str | None, isin: str | None) -> bool:
         return product in self._keys or isin in self._keys or (product or "")[:-1] in self._keys
+
+    def outlasts_all(self, expiry: str) -> bool:
+        """No event tells two such expiries apart, unless it values the series."""
+        return expiry[:MONTH] > self._last_month
 
     def follow(self, row: Series) -> tuple[Contract, list[str]]:
         """Return the contract after all events that touch it, and the names of those events."""
@@ -123,7 +129,7 @@ class Timeline:
         product, witnesses = plan.products.get(contract.product), self.witnesses[name]
         kind = (product and product.kind) or contract.kind
         witnesses.add(kind, contract.strike, contract.price)
-        contract.witness_in += ((witnesses, kind, contract.strike_steps),)
+        contract.witness_in += ((witnesses, kind, contract.strike_steps, contract.price_steps),)
 
 
 def _may_be_share(old: OldBasket, event: Event, row: Series) -> str | None:

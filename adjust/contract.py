@@ -44,10 +44,10 @@ class Contract:
     """From the row's strike to `strike`."""
     settled_at: Decimal | None = None
     """The share price at which `settlement_value` is the intrinsic value."""
-    rests_on_strike: bool = False
-    """A rule used the strike otherwise than by these steps or that price. Such a rule must say so: see `Precedent`."""
-    witness_in: tuple[tuple[Witnesses, str | None, Steps], ...] = ()
-    """Where its strike was given as a witness of a close: as which kind, and after which steps."""
+    is_singular: bool = False
+    """A rule calculated from the strike or the expiry in a way that is not recorded here, so it is no `Precedent`."""
+    witness_in: tuple[tuple[Witnesses, str | None, Steps, Steps], ...] = ()
+    """Where it was a witness of a close: as which kind, and after which steps of its strike and of its price."""
     note: str | None = None
     problem: str | None = None
     workings: list[str] | None = None

@@ -1,4 +1,4 @@
-"""Carry one calculated contract over to the rows that differ from its own only in strike and settlement price.
+"""Carry one calculated contract over to the rows that differ from its own only in strike, price or a late expiry.
 
 No rule is decided here. The rules recorded their steps on the contract, and these are taken again from another start,
 which gives the same digits as a calculation afresh in a tenth of the time.
@@ -26,23 +26,29 @@ class Precedent:
     The methods change, in a list of the fields of PerContract, those figures that follow from their argument.
     """
 
-    __slots__ = ("_is_option", "_lot", "contract", "figures", "takes_strikes")
+    __slots__ = ("_is_option", "_lot", "contract", "figures", "is_general")
 
     def __init__(self, contract: Contract) -> None:
         self.contract, self.figures = contract, per_contract(contract)
         self._is_option = contract.kind in OPTION_KINDS
         self._lot = None if self.figures.new_quantity is None else Lot.of(contract)
         strike = contract.row.strike
-        self.takes_strikes = bool(strike and not contract.rests_on_strike and _moved(strike, contract.strike_steps))
-        """Whether `at_strike` may be used."""
+        self.is_general = not (contract.is_singular or (strike and _moved(strike, contract.strike_steps) is None))
+        """Whether it holds for other series too. If not, it holds for its own at other prices."""
+
+    def bear_witness(self, strike: Decimal | None, price: Decimal | None) -> None:
+        """Let another series speak for or against each close, as the contract did."""
+        for witnesses, kind, strike_steps, price_steps in self.contract.witness_in:
+            if strike:
+                witnesses.add(kind, _moved(strike, strike_steps), None)
+            elif price is not None:
+                witnesses.add(kind, None, _scaled(price, price_steps))
 
     def at_strike(self, strike: Decimal, figures: list[Any]) -> tuple[Decimal | None, Decimal | None] | None:
         """Return the new strike and the settlement value, or None if this strike must be calculated afresh."""
         contract, lot = self.contract, self._lot
         if (new := _moved(strike, contract.strike_steps)) is None:
             return None
-        for witnesses, kind, steps in contract.witness_in:
-            witnesses.add(kind, _moved(strike, steps), None)
         if contract.problem:
             return None, None
         if not self._is_option:
@@ -62,11 +68,10 @@ class Precedent:
 
     def at_price(self, price: Decimal, figures: list[Any]) -> tuple[Decimal | None, Decimal | None]:
         """Return a future's new settlement price, and an option's equalisation."""
-        contract, lot, new = self.contract, self._lot, price
+        contract, lot = self.contract, self._lot
         if contract.problem or (self._is_option and contract.equalisation is None):
             return None, None
-        for factor, places in contract.price_steps:
-            new = rounded(new * factor, places)
+        new = _scaled(price, contract.price_steps)
         if self._is_option:
             if self.figures.equalisation_cash is not None:
                 figures[_EQUALISATION] = equalisation_cash(new)
@@ -78,6 +83,12 @@ class Precedent:
             else:
                 figures[_AFTER] = figures[_MARGIN] = lot.value_after(new)
         return new, None
+
+
+def _scaled(price: Decimal, steps: Steps) -> Decimal:
+    for factor, places in steps:
+        price = rounded(price * factor, places)
+    return price
 
 
 def _moved(strike: Decimal, steps: Steps) -> Decimal | None:

@@ -86,7 +86,7 @@ def _settle(plan: Plan, contract: Contract) -> None:
         raise ExdateError("no rule is known for settling one part of a basket")
     row = contract.row.model_copy(update={"strike": contract.strike})
     if plan.method == "fair_value":
-        contract.rests_on_strike = True
+        contract.is_singular = True
         contract.settlement_value, how = fair_value(row, contract.kind, price, plan.event, plan.inputs, plan.rules)
     else:
         contract.settlement_value, how = intrinsic_value(row, contract.kind, price)
@@ -162,7 +162,7 @@ def _option(plan: Plan, contract: Contract, ratio: Decimal) -> None:
         rules.text("lepo_method") == "keep_value"
     )
     if lepo:
-        contract.kind, contract.rests_on_strike = "lepo", True
+        contract.kind, contract.is_singular = "lepo", True
     elif strike:
         places = _strike_places(plan, contract)
         contract.strike_steps += ((ratio, places),)
@@ -174,7 +174,7 @@ def _option(plan: Plan, contract: Contract, ratio: Decimal) -> None:
     if lepo:
         formula, operands, exact = _lepo_size(plan, size, strike or LEPO_STRIKE, ratio)
     elif rules.text("option_size_method") == "by_strike":
-        contract.rests_on_strike = True
+        contract.is_singular = True
         if not (strike and contract.strike):
             raise MissingInputError("series", "the strike, from which the size follows under this rule")
         formula, operands, exact = "{} x {} / {}", (size, strike, contract.strike), size * strike / contract.strike

@@ -3,16 +3,18 @@
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...adjust import with_last_cum_day
 from ...adjust.timing import is_past, window
 from ...model import Close, Event, ExdateError, Finding, Inputs
-from ..desk.action.cases import Case, live_id, load_case
 from ..desk.action.pricing import priced, wanted_closes
 from ..desk.action.relations import keys_of
 from ..desk.store import Store
-from ..reader.events import load_many
 from .actions import Actions
+
+if TYPE_CHECKING:
+    from ..desk.action.cases import Case
 
 LONGEST_WAIT = timedelta(550)
 """An announcement without a date of effect is over once its own date is this long ago."""
@@ -39,6 +41,8 @@ class Choice:
         self._closes = {(close.isin, close.date): close for close in self.closes}
 
     def add_notices(self, notices: list[Path]) -> None:
+        from ..reader.events import load_many
+
         for number, result in enumerate(load_many(notices), 1):
             if result.event is None:
                 raise ExdateError(f"{result.file}: {result.findings[0].message}")
@@ -47,6 +51,8 @@ class Choice:
 
     def add_desk(self, store: Store, numbers: list[int]) -> None:
         """The actions with these numbers, or else all that a file of its day does not bear yet."""
+        from ..desk.action.cases import live_id, load_case  # A book for notices alone starts sooner without them.
+
         named = list(dict.fromkeys(live_id(store, number) for number in numbers))
         rows = store.all("SELECT id, status, event FROM actions WHERE merged_into IS NULL AND event NOT NULL")
         events = {row["id"]: Event.model_validate_json(row["event"]) for row in rows}
@@ -64,7 +70,7 @@ class Choice:
             if action in skipped:
                 self.actions.stops[name] = "it comes first, and the file does not bear it yet: name it too"
 
-    def add_case(self, name: str, case: Case, *, named: bool) -> None:
+    def add_case(self, name: str, case: "Case", *, named: bool) -> None:
         report = case.report
         status = "approved" if report.approval else report.status
         self._add(name, report.event, case.inputs, status, report.findings, named=named)

@@ -1,32 +1,28 @@
 """Adjust a book of positions, streamed row by row so that its size does not matter."""
 
 import gc
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal, localcontext
-from operator import itemgetter
 from pathlib import Path
+from sys import intern
 from typing import IO, Any
 
 from ...adjust.arithmetic import EXACT
 from ...adjust.contract import ONE
 from ...adjust.positions import PerContract
-from ...ingest.tables import SERIES_TITLES, Table
+from ...ingest.tables import SERIES_TITLES, Table, picker
 from ...model import ExdateError
 from ...render.sheets import TOO_MANY_ROWS, XLSX_ROWS
 from .actions import Actions, doubted_closes
-from .adjusting import Adjuster, Family, Result
+from .families import VARYING, Families
+from .patterns import Patterns
 from .summary import TOTALLED, BookSummary
 from .writing import Position, Writer, writer_for
 
 OWN = ("quantity", "account", "settlement_price")
 """The columns in which the positions of one series differ."""
-OF_STRIKE = ("strike", "volatility")
-"""The columns in which the series of one family differ."""
-CACHED_SERIES = 120_000
-CACHED_PATTERNS = 25_000
 CACHED_QUANTITIES = 50_000
 ZERO = Decimal(0)
 Account = tuple[str | None, Any, dict[str | None, list[Decimal]]]
@@ -42,10 +38,9 @@ def require_positions(table: Table) -> None:
 class _Book:
     def __init__(self, table: Table, actions: Actions, writer: Writer) -> None:
         self._table, self._writer, self.summary = table, writer, BookSummary()
-        self.adjuster = Adjuster(table, actions, writer, self.summary)
+        self.patterns = Patterns(table, actions, writer)
         require_positions(table)
-        self._families: dict[Any, Family] = defaultdict(Family)
-        self._kept = 0
+        self._families = Families(table, self.patterns, writer, self.summary.problems)
         self._quantities: dict[str, tuple[Decimal, Any]] = {}
         self._accounts: dict[str, Account] = {}
 
@@ -54,18 +49,19 @@ class _Book:
 
         This runs for every row, so the figures are spelt out: a loop over them would cost a third more.
         """
-        columns, reprice = self._table.columns, self.adjuster.reprice
-        family_of = _getter([at for name, at in columns.items() if name not in (*OWN, *OF_STRIKE)])
-        series_of = _getter([at for name, at in columns.items() if name in OF_STRIKE])
+        columns, result_of, reprice = self._table.columns, self._families.result, self._families.reprice
+        family_of = picker([at for name, at in columns.items() if name not in (*OWN, *VARYING)])
+        series_of = picker([at for name, at in columns.items() if name in VARYING])
         quantity_at, account_at, price_at = (columns.get(name, -1) for name in OWN)
-        families, quantities, accounts = self._families, self._quantities, self._accounts
+        families, quantities, accounts = self._families.known, self._quantities, self._accounts
         no_figures = (self._writer.blank,) * len(PerContract._fields)
         for number, cells in self._table.rows():
             family, key = families[family_of(cells)], series_of(cells)
             price = cells[price_at] if price_at >= 0 else ""
             result = family.series.get(key)
             if result is None or (result.price != price and not reprice(result, number, price)):
-                result = family.series[key] = self._result(family, number, cells, price)
+                result = result_of(family, number, cells, intern(price))
+                family.series[tuple(map(intern, key))] = result  # Shared texts stay in the processor's cache.
             quantity, held = quantities.get(cells[quantity_at]) or self._quantity(number, cells[quantity_at])
             text = cells[account_at] if account_at >= 0 else ""
             name, account, totals = accounts.get(text) or self._account(number, text)
@@ -97,14 +93,7 @@ class _Book:
                 number, account, held, result.cells,
                 count, before, after, shares, cash, equalisation, margin, settlement, pattern.review,
             )  # fmt: skip
-        self.adjuster.finish()
-
-    def _result(self, family: Family, number: int, cells: list[str], price: str) -> Result:
-        self._kept += 1
-        if self._kept > CACHED_SERIES or self.adjuster.patterns > CACHED_PATTERNS:
-            self._families.clear()
-            self._kept = self.adjuster.patterns = 0
-        return self.adjuster.result(family, number, cells, price)
+        self.patterns.sum_up(self.summary)
 
     def _quantity(self, number: int, text: str) -> tuple[Decimal, Any]:
         if (quantity := self._table.value(number, "quantity", text)) is None:
@@ -121,10 +110,6 @@ class _Book:
         """Two spellings of an account have one total."""
         totals[currency] = self.summary.totals.setdefault((account, currency), [ZERO] * len(TOTALLED))
         return totals[currency]
-
-
-def _getter(indexes: list[int]) -> Callable[[list[str]], Any]:
-    return itemgetter(*indexes) if indexes else bool
 
 
 @contextmanager
@@ -160,7 +145,7 @@ def adjust_book(
 
     with localcontext(EXACT), no_collections():
         book = written(actions)
-        if doubted := doubted_closes(book.adjuster.timeline, actions.reviews):
+        if doubted := doubted_closes(book.patterns.timeline, actions.reviews):
             stream.seek(0)
             stream.truncate()
             book = written(replace(actions, stops=actions.stops | doubted))

@@ -44,10 +44,8 @@ def book(
     from ..book.streaming import adjust_book
     from ..desk.files import whole_file
     from ..desk.incoming.columns import column_mapping, remember_columns
-    from ..desk.incoming.uploads import unused_note
     from ..desk.store import Store
     from ..outputs import check_output
-    from ..team.users import acting_as
 
     form = out.suffix.lower()[1:]
     if form not in FORMATS or out.resolve() == positions.resolve():
@@ -61,18 +59,25 @@ def book(
     mapping = column_mapping(desk, given) if uses_desk else given
     closes = read_prices(prices, warn, mapping) if prices else []
     choice = Choice(Actions([], as_of), closes, typed_inputs({}, rules), approved_only)
-    choice.add_notices(notice or [])
+    if notice:
+        choice.add_notices(notice)
     if uses_desk:
         with Store(desk) as store:
             choice.add_desk(store, action or [])
             if given:
+                from ..team.users import acting_as
+
                 remember_columns(store, given, acting_as(store, "analyst"))
     with whole_file(out) as stream:
         summary = adjust_book(positions, choice.actions, stream, form, mapping)
     _print_summary(summary, out, as_json=as_json)
-    unused = unused_note(str(prices), choice.unused_closes(), len(closes))
+    if closes:
+        from ..desk.incoming.uploads import unused_note
+
+        for note in unused_note(str(prices), choice.unused_closes(), len(closes)):
+            warn(note)
     doubts = [f"{name} needs review: {doubt}" for name, doubt in choice.doubts.items() if name in summary.workings]
-    for note in (*unused, *summary.notes, *choice.notes, *doubts):
+    for note in (*summary.notes, *choice.notes, *doubts):
         warn(note)
     if summary.incomplete:
         warn(f"{summary.incomplete} adjusted positions lack a strike, size or price, so the totals are incomplete.")

@@ -4,9 +4,10 @@ Every sheet, column and row is used, or passed over and named in the notes, or s
 """
 
 from .readers import read_prices, read_series
+from .shaping import picker
 from .table import Table
 from .titles import COLUMN_FIELDS, PRICE_TITLES, SERIES_TITLES, UnknownColumnError, check_mapping, title_key
-from .words import is_gap, trimmed
+from .words import trimmed
 
 __all__ = [
     "COLUMN_FIELDS",
@@ -15,7 +16,7 @@ __all__ = [
     "Table",
     "UnknownColumnError",
     "check_mapping",
-    "is_gap",
+    "picker",
     "read_prices",
     "read_series",
     "title_key",

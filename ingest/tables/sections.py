@@ -23,6 +23,8 @@ _SUM = (
 )
 _TOTAL = re.compile(rf"\W*(?:{_SUM})\W*", re.I)
 _NAMED_TOTAL = re.compile(rf"\W*(?:{_SUM})\b(?![ _]?(?:return|energies)).*|.*\s(?:{_SUM})\W*", re.I)
+_NUMBERED = re.compile(rf"(?=\d|(?!{_SUM})[^\W\d]\D{{0,20}}\d)[\w.,/-]{{1,40}}", re.I)
+"""One word with a digit, which does not begin as a total does: K1042, 17.12.2027, 42,50."""
 _FIGURE = re.compile(r"[-+(−€$£ ]*\d[\d.,'’ /:-]*[)%€]?")
 _EXPIRY = re.compile(r"20\d\d-?[01]\d.*|[\d./-]{3,6}20\d\d|[A-Za-z]{3}[ -]?(?:20)?\d\d|[FGHJKMNQUVXZ]\d\d?")
 _CODE = re.compile(r"\d?[A-Z][A-Z\d]{1,4}")
@@ -97,6 +99,9 @@ class SheetWalk:
             ):
                 yield section, number, cells
                 continue
+            if section is not None and len(cells) == width and self._goes_on(cells[first], cells[second], cells[third]):
+                yield section, number, cells
+                continue
             header, section = self._header, None
             if self._holds_data(number, cells) and header:
                 section, width = self._section_at(number, header), len(header.cells)
@@ -107,6 +112,19 @@ class SheetWalk:
                     usual.update(cell for cell in found if cell.strip() and not _NAMED_TOTAL.fullmatch(cell))
                 yield section, number, cells
         self._finish()
+
+    def _goes_on(self, account: str, product: str, expiry: str) -> bool:
+        """After a row of data, a usual product is enough if the other landmarks are new only as codes or figures."""
+        usual = self._usual
+        if product not in usual:
+            return False
+        for cell in (account, expiry) if account else (expiry,):
+            if cell not in usual:
+                if not _NUMBERED.fullmatch(cell):
+                    return False
+                if len(usual) < USUAL_CELLS:
+                    usual.add(cell)
+        return True
 
     def _error(self, number: int, cause: str) -> ExdateError:
         return ExdateError(f"{place(self._sheet, number)}: {cause}")

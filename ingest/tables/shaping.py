@@ -16,7 +16,9 @@ ZERO = Decimal(0)
 
 def picker(indexes: list[int]) -> Callable[[list[str]], tuple[str, ...]]:
     """An `itemgetter` that gives a tuple however few the cells are."""
-    return itemgetter(*indexes) if len(indexes) > 1 else lambda cells: tuple([cells[index] for index in indexes])
+    if len(indexes) > 1:
+        return itemgetter(*indexes)
+    return (lambda cells: (cells[indexes[0]],)) if indexes else lambda _: ()
 
 
 class Shaper:

@@ -6,6 +6,7 @@ from io import BytesIO
 
 import pytest
 from exdate.adjust import calculate
+from exdate.adjust.positions import PerContract
 from exdate.app.book import streaming as book
 from exdate.ingest.tables import read_series
 from exdate.model import ExdateError, Inputs
@@ -77,7 +78,7 @@ def test_a_position_that_cannot_be_adjusted_says_so_and_has_no_results(tmp_path,
 
 
 def test_the_streamed_book_equals_calculating_each_row_afresh(tmp_path, monkeypatch):
-    monkeypatch.setattr(book, "CACHED_SERIES", 3)
+    monkeypatch.setattr("exdate.app.book.families.CACHED_SERIES", 12)
     chance = random.Random(6)
     series = [
         "NOR,option,2027-06,C,40.00,0,100",
@@ -96,7 +97,7 @@ def test_the_streamed_book_equals_calculating_each_row_afresh(tmp_path, monkeypa
     )
     streamed, summary = adjusted(tmp_path, rows, action, inputs=inputs)
     fresh = calculate(action, inputs, read_series(tmp_path / "book.csv")).series
-    for name in ("settlement_price", "new_size", "new_settlement_price", "equalisation", *book.PerContract._fields):
+    for name in ("settlement_price", "new_size", "new_settlement_price", "equalisation", *PerContract._fields):
         assert [Decimal(row[name]) if row[name] else None for row in streamed] == [
             getattr(row, name) for row in fresh
         ], name

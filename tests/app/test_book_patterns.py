@@ -12,7 +12,7 @@ import pytest
 from exdate.adjust import calculate
 from exdate.adjust.book import Timeline
 from exdate.adjust.positions import PerContract
-from exdate.app.book import streaming
+from exdate.app.book import families, streaming
 from exdate.app.book.actions import Actions
 from exdate.app.book.summary import TOTALLED
 from exdate.app.book.writing import RESULTS
@@ -44,6 +44,7 @@ INPUTS = Inputs(
     part_prices={"Luma": "7.77"},
     rules={"tree_steps": "3"},
 )
+EXPIRIES = ["2027-06", "2027-12-17", "2028-03"] * 3 + ["2026-06-12", "2026-06", "2024-01", ""]
 LOW_STRIKES = ["0.01", "0.02", "0.03", "0.04", "0.20"]
 
 
@@ -54,11 +55,10 @@ def random_action(chance, day):
 
 def random_rows(chance, count):
     """Few families, so that most rows come from a pattern; the columns in any order, and some left out."""
-    families = [
+    shapes = [
         {
             "product": "NORF" if kind == "future" else "NOR",
             "kind": kind if chance.random() < 0.8 else "",
-            "expiry": chance.choice(["2027-06", "2027-06", "2027-12-17", "2024-01"]),
             "call_put": "" if kind == "future" else chance.choice("CP"),
             "version": chance.choice(["0", "0", "3"]),
             "size": chance.choice(["100", "100", "104.2753", ""]),
@@ -69,7 +69,8 @@ def random_rows(chance, count):
     ]
     rows = []
     for _ in range(count):
-        row = dict(chance.choice(families))
+        row = dict(chance.choice(shapes))
+        row["expiry"] = chance.choice(EXPIRIES)
         strike = chance.choice([f"{chance.randrange(2000, 6000) / 100:.2f}"] * 3 + ["40", chance.choice(LOW_STRIKES)])
         row["strike"] = strike if row["call_put"] else ""
         row["settlement_price"] = chance.choice([f"{chance.uniform(38, 45):.4f}"] * 4 + ["41.20", "0.00", ""])
@@ -120,7 +121,7 @@ def test_patterns_change_nothing_in_a_chain_of_actions(tmp_path, monkeypatch, se
     events = [first, *(one.model_copy(update={"exchange": first.exchange}) for one in later)]
     path, form = written(tmp_path, random_rows(chance, 60)), chance.choice(["csv", "json"])
     text, summary = streamed(path, events, form)
-    monkeypatch.setattr(streaming, "CACHED_SERIES", 0)  # Each row is then the first of its family.
+    monkeypatch.setattr(families, "CACHED_SERIES", 0)  # Each row is then the first of its family.
     expected, totalled = streamed(path, events, form)
     assert text == expected
     assert replace(summary, problems=[]) == replace(totalled, problems=[])
