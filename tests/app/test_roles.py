@@ -17,7 +17,8 @@ from visiting import Visitor
 TOKEN, PASSWORD = "a-long-enough-test-token", "correct horse"
 EXPECTED = {
     "anyone": "GET /login; POST /login",
-    "viewer": """GET / /changes /queue /learned /calendar /files /account /actions/{action} /actions/{action}/report.{form}
+    "viewer": """GET / /changes /queue /learned /calendar /files /account /actions/{action}
+        /actions/{action}/report.{form}
         /actions/{action}/letters.zip /actions/{action}/letter.{form} /approvals/{approval}.{form}
         /notices/{notice}/original /notices/{notice}/pages/{page}.png /export/{what}.{form}
         /api/v1/openapi.json /api/v1/me /api/v1/actions /api/v1/actions/{action} /api/v1/actions/{action}/history

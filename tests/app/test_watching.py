@@ -9,10 +9,9 @@ from exdate.app.desk.incoming.folder import QUICK_LOOKS, Folder
 from exdate.app.desk.incoming.intake import read_pending
 from exdate.app.team.users import add_user
 from exdate.app.warming import sample_pdf
-from exdate.app.web import changes
+from exdate.app.web.site import create_site
 from samples import BRENNHOLT
-from starlette.applications import Starlette
-from starlette.testclient import TestClient
+from visiting import Visitor
 
 
 @pytest.fixture
@@ -95,7 +94,7 @@ def test_the_sample_for_warming_up_reaches_the_desk(take):
 
 
 def test_the_mark_moves_with_a_notice_and_is_for_the_team_alone(store, take):
-    client = TestClient(Starlette(routes=[changes.route(store.folder, None)]))
+    client = Visitor(create_site(store.folder, None, None))
     before = client.get("/changes").text
     assert client.get("/changes").text == before
     take(BRENNHOLT)
