@@ -14,10 +14,10 @@ FEWEST_WORDS = 12
 
 
 def unknown_language(notice: Notice) -> list[Finding]:
-    words = [token for token in notice.find("word") if token.text.islower() and len(token.text) > 3]
+    words = [token for token in notice.find("word") if len(token.text) > 3 and token.text.islower()]
     common = classifier().common
-    known = sum("unknown" not in word.tags or word.key in common for word in words)
-    if len(words) < FEWEST_WORDS or known >= KNOWN_SHARE * len(words):
+    strange = [word for word in words if "unknown" in word.tags and word.key not in common]
+    if len(words) < FEWEST_WORDS or len(words) - len(strange) >= KNOWN_SHARE * len(words):
         return []
     message = (
         "The text seems to be in a language that exdate does not know. Check every value, and enter what is missing."

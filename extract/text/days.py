@@ -7,11 +7,13 @@ import regex
 from .tokens import Token
 
 DATE, EXPIRY, GARBLED = (frozenset({tag}) for tag in ("date", "expiry_month", "garbled"))
+MAY_DATE = frozenset({"numeric_date", "numeric_month", "month", "digits"})
 LOOKS_BACK = timedelta(90)
 """A day without a year is the first one that lies no further than this before the notice's first full date."""
 
 
 def read_days(tokens: list[Token], text: str) -> None:
+    tokens = [token for token in tokens if not token.tags.isdisjoint(MAY_DATE)]
     numeric = [token for token in tokens if "numeric_date" in token.tags]
     day_first = any((match := regex.match(r"(\d\d?)[/-]", token.text)) and int(match[1]) > 12 for token in numeric)
     for token in numeric:

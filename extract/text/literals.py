@@ -43,7 +43,7 @@ def read_literals(tokens: list[Token], text: str, table: Table, language: dict[s
             _word(token, text, table, shouted=token in shouted)
             if token.text in listed and "word" in token.tags and not keeps_its_meaning(token):
                 token.become(PLAIN_CODE, token.text)
-    for token in [token for token in _linked(tokens) if "figure" in token.tags]:
+    for token in [token for token in tokens if "figure" in token.tags]:
         if "figure" in token.tags and token.prev.end <= token.start:
             _money(token, text)
     return _linked(tokens)

@@ -73,18 +73,30 @@ class Pattern:
         steps = [Step(step) for step in text.split()]
         at = next((index for index, step in enumerate(steps) if step.is_anchor), 0)
         self._anchor, self._after, self._before = steps[at], steps[at + 1 :], steps[:at][::-1]
+        self._may_follow, self._may_precede = _neighbour(self._after), _neighbour(self._before)
         self.anchor_tags = tuple(
             min(needed, key=lambda tag: tag in SHAPES) for needed, _ in self._anchor.options if needed
         )
 
     def at(self, token: Token) -> Match | None:
         """Match with the anchor on this token."""
-        if not (token and self._anchor.fits[token.tags]):
+        fits = self._may_follow[token.next.tags] and self._may_precede[token.prev.tags]
+        if not (fits and token and self._anchor.fits[token.tags]):
             return None
         after = _walk(self._after, token, forward=True)
         if after is None or (before := _walk(self._before, token, forward=False)) is None:
             return None
         return Match([*((step, tokens[::-1]) for step, tokens in reversed(before)), (self._anchor, [token]), *after])
+
+
+def _neighbour(steps: list[Step]) -> _Fits:
+    """What can stand next to the anchor. Most tries fail there, and need no walk."""
+    options: list[tuple[set[str], set[str]]] = []
+    for step in steps:
+        options += step.options
+        if step.least:
+            return _Fits(options)
+    return _Fits([(set(), set())])
 
 
 def first_match(patterns: Iterable[Pattern], token: Token) -> Match | None:

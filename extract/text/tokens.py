@@ -18,7 +18,11 @@ class Token:
     __slots__ = ("currency", "end", "gap", "key", "next", "other", "prev", "sentence", "start", "tags", "text", "value")
 
     def __init__(self, text: str, key: str, start: int, end: int, gap: str, tags: frozenset[str]) -> None:
-        self.text, self.key, self.start, self.end, self.tags = text, key, start, end, tags
+        self.text = text
+        self.key = key
+        self.start = start
+        self.end = end
+        self.tags = tags
         self.gap = gap
         """What lies between it and the token before: spaces, tabs, line ends, a hyphen."""
         self.value: Any = None
