@@ -3,7 +3,7 @@
 import struct
 from bisect import bisect_right
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .base import Frozen
 
@@ -23,6 +23,8 @@ class Span(NamedTuple):
     end: int
 
 
+SAME_LINE = 0.004
+"""Words whose tops differ by less, as a fraction of the page, are on one line."""
 PLACED_WORD = struct.Struct("<IIHffff")
 """Start, end, and the fields of a Box. Packed, since a long document holds hundreds of thousands."""
 
@@ -56,17 +58,15 @@ class Document(Frozen):
 
     def boxes(self, start: int, end: int) -> tuple[Box, ...]:
         """Return one box for each printed line that the span touches; none if the file has no pages."""
-        found: list[Box] = []
+        lines: list[list[Any]] = []
         offsets = range(0, len(self.words), PLACED_WORD.size)
         first = bisect_right(offsets, start, key=lambda offset: PLACED_WORD.unpack_from(self.words, offset)[1])
-        for offset in offsets[first:]:
-            word_start, _, page, *sides = PLACED_WORD.unpack_from(self.words, offset)
+        words = PLACED_WORD.iter_unpack(memoryview(self.words)[first * PLACED_WORD.size :])
+        for word_start, _, page, left, top, right, bottom in words:
             if word_start >= end:
                 break
-            box = Box(page, *(round(side, 4) for side in sides))
-            last = found[-1] if found else None
-            if last and last.page == box.page and abs(last.top - box.top) < 0.004 and box.left >= last.left:
-                found[-1] = last._replace(right=max(last.right, box.right), bottom=max(last.bottom, box.bottom))
+            if lines and (last := lines[-1])[0] == page and abs(last[2] - top) < SAME_LINE and left >= last[1]:
+                last[3:] = max(last[3], right), max(last[4], bottom)
             else:
-                found.append(box)
-        return tuple(found)
+                lines.append([page, left, top, right, bottom])
+        return tuple(Box(page, *[round(side, 4) for side in sides]) for page, *sides in lines)
