@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import lru_cache
+from sys import intern
 from typing import Any
 
 from ...ingest.tables import Table, trimmed
@@ -20,6 +21,8 @@ from .writing import Writer
 VARYING = ("expiry", "strike", "volatility")
 """The columns in which the series of one family differ."""
 CACHED_SERIES = 120_000
+KEPT_ON_TRIAL, KEPT_PER_REPEAT = 10_000, 20
+"""Keeping a series costs a third of its calculation, so more are kept only as far as rows repeat their series."""
 PATTERN_WEIGHT = 4
 """A pattern takes the memory of this many series."""
 CACHED_CELLS = 20_000
@@ -64,23 +67,30 @@ class Families:
         self._expiry_at, self._strike_at, self._volatility_at = (table.columns.get(name, -1) for name in VARYING)
         self._expiries: dict[str, tuple[str | None, Any]] = {"": (None, writer.blank)}
         self.known: dict[Any, Family] = defaultdict(Family)
-        self._weight = 0
+        self._weight = self._misses = 0
+        self._keeps = True
 
-    def result(self, family: Family, number: int, cells: list[str], text: str) -> Result:
-        """For a series that the family does not hold."""
-        self._weight += 1
-        if self._weight > CACHED_SERIES:
+    def result(self, family: Family, key: tuple[str, ...], number: int, cells: list[str], text: str) -> Result:
+        """For a series that the family does not hold. `key` is the row's cells in VARYING."""
+        self._misses += 1
+        self._keeps = self._misses < KEPT_ON_TRIAL + KEPT_PER_REPEAT * (number - self._misses)
+        if self._weight >= CACHED_SERIES:
             self.known.clear()
             self._weight = 0
         if family.foreign:
-            return self._untouched(family.foreign, cells, text)
-        try:
-            result = self._by_pattern(family, number, cells, text) if family.patterns else None
-        except (_UnusualError, ExdateError):
-            result = None
-        result = result or self._afresh(family, number, cells, text)
+            result = self._untouched(family.foreign, cells, text)
+        else:
+            try:
+                result = self._by_pattern(family, number, cells, text) if family.patterns else None
+            except (_UnusualError, ExdateError):
+                result = None
+            result = result or self._afresh(family, number, cells, text)
         if result.pattern.problem:
             self._list(number, result.pattern.problem)
+        if self._keeps:
+            # Equal texts are held once, so that they stay in the processor's cache.
+            family.series[tuple(map(intern, key))], result.price = result, intern(text)
+            self._weight += 1
         return result
 
     def reprice(self, result: Result, number: int, text: str) -> bool:
@@ -106,8 +116,8 @@ class Families:
     def _by_pattern(self, family: Family, number: int, cells: list[str], text: str) -> Result | None:
         given = cells[self._expiry_at] if self._expiry_at >= 0 else ""
         term, expiry = self._expiries.get(given) or self._expiry(number, given)
-        given = cells[self._strike_at] if self._strike_at >= 0 else ""
-        strike = (self._plain(given) or self._amount(number, "strike", given)) if given else None
+        struck = cells[self._strike_at] if self._strike_at >= 0 else ""
+        strike = (self._plain(struck) or self._amount(number, "strike", struck)) if struck else None
         price = (self._plain(text) or self._amount(number, "settlement_price", text)) if text else None
         given = cells[self._volatility_at] if self._volatility_at >= 0 else ""
         if given and (self._plain(given) or self._amount(number, "volatility", given)) == 0:
@@ -116,13 +126,20 @@ class Families:
             return None
         if (precedent := pattern.precedent) is None:
             return self._untouched(pattern, cells, text)
-        figures = [*pattern.figures]
-        if (moved := (None, pattern.open[-1]) if strike is None else precedent.at_strike(strike, figures)) is None:
+        if strike is None:
+            figures, new_strike, value = [*pattern.figures], None, pattern.open[-1]
+        elif known := pattern.strikes.get(struck):
+            strike, new_strike, value, *figures = known
+        elif moved := precedent.at_strike(strike, figures := [*pattern.figures]):
+            new_strike, value = moved
+            if self._keeps:
+                pattern.strikes[struck] = (strike, *moved, *figures)
+        else:
             return None
         new_price, equalisation = (None, None) if price is None else precedent.at_price(price, figures)
         if precedent.contract.witness_in:
             precedent.bear_witness(strike, price)
-        values = expiry, strike, price, moved[0], new_price, equalisation, moved[1]
+        values = expiry, strike, price, new_strike, new_price, equalisation, value
         return Result(pattern, text, tuple(figures), values, self._cells(pattern.shared, values))
 
     def _afresh(self, family: Family, number: int, cells: list[str], text: str) -> Result:

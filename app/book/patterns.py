@@ -1,7 +1,7 @@
 """Calculate a row in full: check it against the model, lead it through the timeline, and keep it as a pattern."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ...adjust.book import Timeline
@@ -34,6 +34,8 @@ class Pattern:
     """The fields of PerContract; none unless it is adjusted."""
     currency: str | None = None
     problem: str | None = None
+    strikes: dict[str, tuple[Any, ...]] = field(default_factory=dict)
+    """By the cell of each strike that it was carried to: the strike, the new one, the value, and then the figures."""
 
 
 class Patterns:

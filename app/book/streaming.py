@@ -1,12 +1,9 @@
 """Adjust a book of positions, streamed row by row so that its size does not matter."""
 
-import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal, localcontext
 from pathlib import Path
-from sys import intern
 from typing import IO, Any
 
 from ...adjust.arithmetic import EXACT
@@ -17,6 +14,7 @@ from ...model import ExdateError
 from ...render.sheets import TOO_MANY_ROWS, XLSX_ROWS
 from .actions import Actions, doubted_closes
 from .families import VARYING, Families
+from .garbage import no_collections
 from .patterns import Patterns
 from .summary import TOTALLED, BookSummary
 from .writing import Position, Writer, writer_for
@@ -60,8 +58,7 @@ class _Book:
             price = cells[price_at] if price_at >= 0 else ""
             result = family.series.get(key)
             if result is None or (result.price != price and not reprice(result, number, price)):
-                result = result_of(family, number, cells, intern(price))
-                family.series[tuple(map(intern, key))] = result  # Shared texts stay in the processor's cache.
+                result = result_of(family, key, number, cells, price)
             quantity, held = quantities.get(cells[quantity_at]) or self._quantity(number, cells[quantity_at])
             text = cells[account_at] if account_at >= 0 else ""
             name, account, totals = accounts.get(text) or self._account(number, text)
@@ -110,18 +107,6 @@ class _Book:
         """Two spellings of an account have one total."""
         totals[currency] = self.summary.totals.setdefault((account, currency), [ZERO] * len(TOTALLED))
         return totals[currency]
-
-
-@contextmanager
-def no_collections() -> Iterator[None]:
-    """The loop makes no cycles, and each collection would walk all the series in hand."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def adjust_book(

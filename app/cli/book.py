@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..book.garbage import no_collections
 from .calculating import typed_inputs
 from .options import DESK, AsOf, Columns, Desk, Json, Prices, Rules, assignments
 from .output import print_table, say, warn
@@ -17,6 +18,7 @@ commands = typer.Typer()
 
 
 @commands.command()
+@no_collections()
 def book(
     positions: Annotated[Path, typer.Argument(help="CSV, a workbook or Flex XML, with product and quantity.")],
     out: Annotated[

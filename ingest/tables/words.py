@@ -99,7 +99,7 @@ class Kind(NamedTuple):
 
 def trimmed(text: str) -> str:
     """Without the spaces, invisible marks and text guards (='001', 'x) that spreadsheets leave around a value."""
-    if text.isascii() and text.replace(".", "").isalnum():
+    if text.isascii() and text[:1].isalnum() and text[-1].isalnum():
         return text
     text = unicodedata.normalize("NFC", text.strip().strip("\ufeff\u200b\x1a\x00").strip())
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")

@@ -20,7 +20,7 @@ from ...desk.files import whole_file
 from ...desk.incoming.columns import remembered_columns
 from ...desk.store import Store, now
 from ...reader.pool import printable
-from ..streaming import no_collections
+from ..garbage import no_collections
 from .chunks import Holding, holdings, series_of, unpacked
 from .dating import other_day
 from .spool import Spool

@@ -12,8 +12,8 @@ from ....model import ExdateError
 from ...desk.incoming.columns import remembered_columns
 from ...desk.store import Store
 from ...reader.pool import printable
+from ..garbage import no_collections
 from ..kept.standing import Book, book_on
-from ..streaming import no_collections
 from .breaks import Break, keep_breaks
 from .comparing import Comparison
 from .expecting import Expectation
