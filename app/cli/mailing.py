@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from .changing import changing
-from .options import DESK, Desk, Json, User
+from .options import DESK, DaysAhead, Desk, Json, LookFrom, User
 from .output import say, warn
 
 commands = typer.Typer()
@@ -37,13 +37,8 @@ DigestAt = Annotated[
 
 @commands.command()
 def digest(
-    as_of: Annotated[
-        date | None,
-        typer.Option(parser=date.fromisoformat, metavar="DATE", help="The day to look from; today if none."),
-    ] = None,
-    days: Annotated[
-        int | None, typer.Option(min=0, metavar="N", help="Only last cum days up to N days ahead, and the undated.")
-    ] = None,
+    as_of: LookFrom = None,
+    days: DaysAhead = None,
     send: Annotated[bool, typer.Option("--send", help="Send it by mail, unless this very digest was sent.")] = False,
     again: Annotated[bool, typer.Option("--again", help="With --send: send it even so.")] = False,
     smtp: Smtp = None,

@@ -62,6 +62,12 @@ AsOf = Annotated[
         help="The day of the file: actions with an earlier last cum day are in it already.",
     ),
 ]
+LookFrom = Annotated[
+    date | None, typer.Option(parser=date.fromisoformat, metavar="DATE", help="The day to look from; today if none.")
+]
+DaysAhead = Annotated[
+    int | None, typer.Option(min=0, metavar="N", help="Only last cum days up to N days ahead, and the undated.")
+]
 
 
 def assignments(items: list[str] | None) -> dict[str, str]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .changing import changing
-from .options import DESK, AsOf, Columns, Desk, Json, User, assignments
+from .options import DESK, AsOf, Columns, DaysAhead, Desk, Json, LookFrom, User, assignments
 from .output import print_table, say, warn
 
 if TYPE_CHECKING:
@@ -82,13 +82,8 @@ def _list_books(desk: Path, day: date | None, *, as_json: bool) -> None:
 
 @commands.command()
 def impact(
-    as_of: Annotated[
-        date | None,
-        typer.Option(parser=date.fromisoformat, metavar="DATE", help="The day to look from; today if none."),
-    ] = None,
-    days: Annotated[
-        int | None, typer.Option(min=0, metavar="N", help="Only last cum days up to N days ahead, and the undated.")
-    ] = None,
+    as_of: LookFrom = None,
+    days: DaysAhead = None,
     desk: Desk = DESK,
     as_json: Json = False,
 ) -> None:
