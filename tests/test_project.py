@@ -14,9 +14,45 @@ from surface import commands_of
 
 MAY_IMPORT = {"model": set(), "ingest": {"model"}, "extract": {"model"}, "adjust": {"model"}, "render": {"model"}}
 
+PAGES = [ROOT / "README.md", ROOT / "corpus" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PATH_IN_BACKTICKS = re.compile(r"`([\w.-]*/[\w./-]*|[\w-]+\.(?:py|toml|txt|npz|sql|md))`")
+ADDED_BY_THE_READER = {"extract/vocabulary/es.toml", "es-usual.txt", "es-varied.txt"}
+
 
 def doc(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def prose(page):
+    return re.sub(r"(?ms)^ *```.*?^ *```$", "", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """As GitHub makes them."""
+    return {
+        re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in re.findall(r"(?m)^#+ (.+)", prose(page))
+    }
+
+
+def resolves(page, link):
+    name, _, anchor = link.partition("#")
+    target = page.parent / name if name else page
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_every_link_resolves(page):
+    links = re.findall(r"\]\((?!https?://)([^)]+)\)", prose(page))
+    assert [link for link in links if not resolves(page, link)] == []
+
+
+def test_every_path_in_the_architecture_exists():
+    """The page names a path from the root, or from the folder that its paragraph is about."""
+    tops = [ROOT / name for name in (*MAY_IMPORT, "app", "tests")]
+    folders = [ROOT, *(folder for top in tops for folder in top.glob("**/") if folder.name != "__pycache__")]
+    named = set(PATH_IN_BACKTICKS.findall(doc("architecture.md"))) - ADDED_BY_THE_READER
+    assert "app/reader/pool.py" in named
+    assert sorted(name for name in named if not any((folder / name).exists() for folder in folders)) == []
 
 
 @pytest.mark.parametrize("stage", MAY_IMPORT)
