@@ -3,6 +3,7 @@
 import struct
 from bisect import bisect_right
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from .base import Frozen
@@ -27,6 +28,8 @@ SAME_LINE = 0.004
 """Words whose tops differ by less, as a fraction of the page, are on one line."""
 PLACED_WORD = struct.Struct("<IIHffff")
 """Start, end, and the fields of a Box. Packed, since a long document holds hundreds of thousands."""
+_WORD_END = struct.Struct("<4xI")
+_BOX_DECIMALS = (4, 4, 4, 4)
 
 
 class Document(Frozen):
@@ -60,13 +63,16 @@ class Document(Frozen):
         """Return one box for each printed line that the span touches; none if the file has no pages."""
         lines: list[list[Any]] = []
         offsets = range(0, len(self.words), PLACED_WORD.size)
-        first = bisect_right(offsets, start, key=lambda offset: PLACED_WORD.unpack_from(self.words, offset)[1])
+        first = bisect_right(offsets, (start,), key=partial(_WORD_END.unpack_from, self.words))
         words = PLACED_WORD.iter_unpack(memoryview(self.words)[first * PLACED_WORD.size :])
         for word_start, _, page, left, top, right, bottom in words:
             if word_start >= end:
                 break
             if lines and (last := lines[-1])[0] == page and abs(last[2] - top) < SAME_LINE and left >= last[1]:
-                last[3:] = max(last[3], right), max(last[4], bottom)
+                if right > last[3]:
+                    last[3] = right
+                if bottom > last[4]:
+                    last[4] = bottom
             else:
                 lines.append([page, left, top, right, bottom])
-        return tuple(Box(page, *[round(side, 4) for side in sides]) for page, *sides in lines)
+        return tuple([Box(page, *map(round, sides, _BOX_DECIMALS)) for page, *sides in lines])

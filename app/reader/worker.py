@@ -4,6 +4,7 @@ import faulthandler
 import gc
 import os
 import pickle
+import signal
 import sys
 from contextlib import suppress
 from functools import cache
@@ -18,9 +19,26 @@ OBJECTS_PER_COLLECTION = 50_000
 """More than a usual notice holds at once. At Python's 700, the collector visits each word of it several times."""
 
 
+def _end_after(seconds: float) -> None:
+    """0 is never. The timer runs outside Python, so it also ends a hang in C."""
+    if sys.platform != "win32":
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+    elif seconds:  # This starts a thread each time, which takes far longer.
+        faulthandler.dump_traceback_later(seconds, exit=True)
+    else:
+        faulthandler.cancel_dump_traceback_later()
+
+
+def _let_alarm_kill() -> None:
+    """Whatever started us may have ignored or blocked the timer's signal, and we inherit that."""
+    if sys.platform != "win32":
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGALRM])
+
+
 def _arm() -> None:
-    """End the process if one page takes too long. The timer runs outside Python, so it also ends a hang in C."""
-    faulthandler.dump_traceback_later(float(sys.argv[1]), exit=True)
+    """End the process if one page takes too long."""
+    _end_after(float(sys.argv[1]))
 
 
 @cache
@@ -74,6 +92,7 @@ TASKS = {"read": read, "read_json": read_json, "page": page, "document": documen
 def main() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must not mix with the answers.
+    _let_alarm_kill()
     gc.set_threshold(OBJECTS_PER_COLLECTION)
     with suppress(ImportError, ValueError, OSError):
         import resource
@@ -91,7 +110,7 @@ def main() -> None:
                 answer = error
             except Exception as error:  # A fault of ours must cost this file alone, like one of the PDF library.
                 answer = ExdateError(f"could not be read ({type(error).__name__}: {error})")
-            faulthandler.cancel_dump_traceback_later()
+            _end_after(0)
             pickle.dump(answer, answers)
             answers.flush()
 

@@ -15,7 +15,10 @@ import pypdfium2.raw as raw
 from numpy.typing import DTypeLike, NDArray
 
 Pointer = Any
-BATCH = 1024
+BATCH = 256
+"""Rows. The pointers to many more would not stay in the processor's cache."""
+OBJECT_BYTES = 64
+"""Every page object is larger."""
 
 pointer: Callable[[int | None], Pointer] = ctypes.c_void_p.from_param
 
@@ -41,8 +44,14 @@ def integers(function: Callable[..., int], *arguments: Iterable[Any]) -> NDArray
     return np.fromiter(each(function, *arguments), np.int64)
 
 
+class _Plain(ctypes._CFuncPtr):  # pyright: ignore[reportAttributeAccessIssue]
+    """Without a declared result, ctypes returns a C int and looks up no converter."""
+
+    _flags_ = ctypes.PYFUNCTYPE(None)._flags_  # pyright: ignore[reportAttributeAccessIssue]
+
+
 def _direct(function: Any, result: Any = ctypes.c_int) -> Callable[..., Any]:
-    return ctypes.PYFUNCTYPE(result)(_address_of(function))
+    return (_Plain if result is ctypes.c_int else ctypes.PYFUNCTYPE(result))(_address_of(function))
 
 
 class _Writing:
@@ -90,3 +99,22 @@ count_marks = _direct(raw.FPDFPageObj_CountMarks)
 set_active = _direct(raw.FPDFPageObj_SetIsActive)
 bounds = _Writing(raw.FPDFPageObj_GetBounds, np.float32, 4, range(4))
 fill_colours = _Writing(raw.FPDFPageObj_GetFillColor, np.int32, 4, range(4), unknown=-1)
+
+draw_mode = _direct(raw.FPDFPath_GetDrawMode)
+count_segments = _direct(raw.FPDFPath_CountSegments)
+path_segment = _direct(raw.FPDFPath_GetPathSegment, ctypes.c_void_p)
+segment_type = _direct(raw.FPDFPathSegment_GetType)
+segment_point = _direct(raw.FPDFPathSegment_GetPoint)
+object_matrix = _direct(raw.FPDFPageObj_GetMatrix)
+pen_width = _direct(raw.FPDFPageObj_GetStrokeWidth)
+count_clip_segments = _direct(raw.FPDFClipPath_CountPathSegments)
+clip_segment = _direct(raw.FPDFClipPath_GetPathSegment, ctypes.c_void_p)
+
+
+def clips(objects: NDArray[np.uint64]) -> list[Pointer]:
+    """Each object's clip path. One that lies within the first object is a field, at the same place in all."""
+    first = int(objects[0])
+    offset = (clip(pointer(first)) or 0) - first
+    if 0 <= offset < OBJECT_BYTES:
+        return pointers((objects + np.uint64(offset)).tolist())
+    return pointers(each(clip, pointers(objects.tolist())))

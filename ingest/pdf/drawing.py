@@ -1,6 +1,7 @@
 """One walk over the objects of a page, forms included. Boxes are in PDF space: left, low, right, high."""
 
 import ctypes
+from ctypes import byref
 from dataclasses import dataclass, field
 from itertools import pairwise, repeat
 from typing import Any, NamedTuple
@@ -92,25 +93,27 @@ def _walk(drawing: Drawing, holder: Any, outer: Matrix, depth: int, *, irregular
     found = list(
         calls.each(calls.form_object if depth else calls.page_object, repeat(calls.pointer_to(holder)), indexes)
     )
-    items = calls.pointers(found)
+    items, addresses = calls.pointers(found), np.fromiter(found, np.uint64, count)
     modes = calls.integers(calls.render_mode, items)
     colours = calls.fill_colours(items)
-    odd = _irregular(items, found, layered=drawing.layered) | irregular
+    odd = _irregular(items, addresses, layered=drawing.layered) | irregular
     text = modes != raw.FPDF_TEXTRENDERMODE_UNKNOWN  # Only text has a mode.
     shapes = np.flatnonzero(~text).tolist()
     boxes = _placed(_bounds([items[index] for index in shapes]), outer)
     orders = np.arange(count)
     start = 0
     for index, box in zip(shapes, map(tuple, boxes.tolist()), strict=True):
-        item, kind = ctypes.cast(found[index], raw.FPDF_PAGEOBJECT), calls.object_type(items[index])
+        item, kind = items[index], calls.object_type(items[index])
         order = drawing.count + index - start
         if kind == raw.FPDF_PAGEOBJ_FORM and depth < DEEPEST_FORM:
             orders[start : index + 1] += drawing.count - start
             drawing.count, start = order + 1, index + 1
             # A form may belong to a layer by an entry that PDFium does not show.
-            _walk(drawing, item, _matrix(item, outer), depth + 1, irregular=odd[index] or drawing.layered)
+            form = ctypes.cast(found[index], raw.FPDF_PAGEOBJECT)
+            _walk(drawing, form, _matrix(item, outer), depth + 1, irregular=odd[index] or drawing.layered)
         elif kind == raw.FPDF_PAGEOBJ_PATH:
-            colour = None if odd[index] or colours[index, 3] < OPAQUE else tuple(colours[index, :3].tolist())
+            red, green, blue, alpha = colours[index].tolist()
+            colour = None if odd[index] or alpha < OPAQUE else (red, green, blue)
             _add_path(drawing, item, outer, Patch(order, box, colour), found[index])
         else:
             drawing.patches.append(Patch(order, box, None))
@@ -120,7 +123,6 @@ def _walk(drawing: Drawing, holder: Any, outer: Matrix, depth: int, *, irregular
     orders[start:] += drawing.count - start
     drawing.count += count - start
     odd |= ((modes != PAINTED[0]) & (modes != PAINTED[1])) | (colours[:, 3] < OPAQUE)
-    addresses = np.fromiter(found, np.uint64, count)
     drawing.texts.append(Texts(addresses[text], orders[text], colours.compress(text, axis=0)[:, :3], odd[text]))
     drawing.matrices.append(outer)
 
@@ -137,22 +139,21 @@ def _bar(box: Rectangle, thickest: float, address: int) -> list[Segment]:
     return [Segment(left, y, right, y, address)] if high - low <= thickest < right - left else []
 
 
-def _irregular(items: list[calls.Pointer], addresses: list[int], *, layered: bool) -> Mask:
+def _irregular(items: list[calls.Pointer], addresses: NDArray[np.uint64], *, layered: bool) -> Mask:
     odd = calls.integers(calls.transparent, items) != 0
-    clips = list(calls.each(calls.clip, items))
-    paths = calls.integers(calls.count_clip_paths, map(calls.pointer, clips))
-    clipped = np.flatnonzero(paths > 0).tolist()
+    clips = calls.clips(addresses)
+    clipped = np.flatnonzero(calls.integers(calls.count_clip_paths, clips) > 0).tolist()
     for index, box in zip(clipped, _bounds([items[index] for index in clipped]).tolist(), strict=True):
-        odd[index] |= _is_clipped(ctypes.cast(clips[index], raw.FPDF_CLIPPATH), box)
+        odd[index] |= _is_clipped(clips[index], box)
     if layered:
         for index in np.flatnonzero(calls.integers(calls.count_marks, items) > 0).tolist():
-            odd[index] |= _is_in_layer(ctypes.cast(addresses[index], raw.FPDF_PAGEOBJECT))
+            odd[index] |= _is_in_layer(ctypes.cast(int(addresses[index]), raw.FPDF_PAGEOBJECT))
     return odd
 
 
-def _point(segment: Any) -> tuple[float, float]:
+def _point(segment: calls.Pointer) -> tuple[float, float]:
     x, y = ctypes.c_float(), ctypes.c_float()
-    raw.FPDFPathSegment_GetPoint(segment, x, y)
+    calls.segment_point(segment, byref(x), byref(y))
     return x.value, y.value
 
 
@@ -161,11 +162,11 @@ def _is_rectangle(points: Figure) -> bool:
     return len(corners) == 4 and all(len(set(values)) == 2 for values in zip(*corners, strict=True))
 
 
-def _is_clipped(clip: Any, box: list[float]) -> bool:
-    for path in range(raw.FPDFClipPath_CountPaths(clip)):
-        count = raw.FPDFClipPath_CountPathSegments(clip, path)
+def _is_clipped(clip: calls.Pointer, box: list[float]) -> bool:
+    for path in range(calls.count_clip_paths(clip)):
+        count = calls.count_clip_segments(clip, path)
         points = [
-            _point(raw.FPDFClipPath_GetPathSegment(clip, path, index))
+            _point(calls.pointer(calls.clip_segment(clip, path, index)))
             for index in range(min(count, RECTANGLE_SEGMENTS))
         ]
         if count > RECTANGLE_SEGMENTS or not _is_rectangle(points):
@@ -194,9 +195,9 @@ def _placed(boxes: Boxes, matrix: Matrix) -> Boxes:
     return np.column_stack((xs.min(1), ys.min(1), xs.max(1), ys.max(1)))
 
 
-def _matrix(item: Any, outer: Matrix) -> Matrix:
+def _matrix(item: calls.Pointer, outer: Matrix) -> Matrix:
     m = raw.FS_MATRIX()
-    raw.FPDFPageObj_GetMatrix(item, m)
+    calls.object_matrix(item, byref(m))
     a, b, c, d, e, f = outer
     return (
         m.a * a + m.b * c,
@@ -208,14 +209,14 @@ def _matrix(item: Any, outer: Matrix) -> Matrix:
     )
 
 
-def _figures(item: Any, count: int, matrix: Matrix) -> tuple[list[Figure], bool]:
+def _figures(item: calls.Pointer, count: int, matrix: Matrix) -> tuple[list[Figure], bool]:
     """The points of each figure in a path, and whether any is curved."""
     a, b, c, d, e, f = matrix
     figures: list[Figure] = []
     curved = False
     for index in range(min(count, MOST_SEGMENTS)):
-        segment = raw.FPDFPath_GetPathSegment(item, index)
-        (x, y), kind = _point(segment), raw.FPDFPathSegment_GetType(segment)
+        segment = calls.pointer(calls.path_segment(item, index))
+        (x, y), kind = _point(segment), calls.segment_type(segment)
         if not figures or kind == raw.FPDF_SEGMENT_MOVETO:
             figures.append([])
         curved |= kind == raw.FPDF_SEGMENT_BEZIERTO
@@ -223,10 +224,10 @@ def _figures(item: Any, count: int, matrix: Matrix) -> tuple[list[Figure], bool]
     return figures, curved
 
 
-def _add_path(drawing: Drawing, item: Any, outer: Matrix, patch: Patch, address: int) -> None:
+def _add_path(drawing: Drawing, item: calls.Pointer, outer: Matrix, patch: Patch, address: int) -> None:
     filled, outlined = ctypes.c_int(), ctypes.c_int()
-    raw.FPDFPath_GetDrawMode(item, filled, outlined)
-    count = raw.FPDFPath_CountSegments(item)
+    calls.draw_mode(item, byref(filled), byref(outlined))
+    count = calls.count_segments(item)
     if count <= RECTANGLE_SEGMENTS and not outlined.value and (thin := strokes_of(*patch.box, outlined=False)):
         drawing.rules.append(Segment(*thin[0], address))
         return
@@ -258,7 +259,7 @@ def _add_rules(drawing: Drawing, figures: list[Figure], address: int, *, outline
     return broad
 
 
-def _pen_width(item: Any, matrix: Matrix) -> float:
+def _pen_width(item: calls.Pointer, matrix: Matrix) -> float:
     width = ctypes.c_float()
-    raw.FPDFPageObj_GetStrokeWidth(item, width)
+    calls.pen_width(item, byref(width))
     return width.value * max(abs(matrix[0]), abs(matrix[1]))

@@ -30,6 +30,8 @@ BAND = 4
 SAME = 0.01
 COPY_OVERLAP = 0.85
 """A copy begins within this part of the glyph's width."""
+FEW_PAGES = 10
+"""On later pages, words that are alike share their text, which keeps a long document small."""
 SPACE = 32
 ASCENT, DESCENT = 0.9, 0.25
 BELOW_BASELINE = DESCENT / (ASCENT + DESCENT)
@@ -58,7 +60,9 @@ def glyphs_to_words(codes: NDArray[np.uint32], boxes: Boxes, page: int) -> list[
     spaced = np.diff(np.cumsum(codes == SPACE)[kept]) > 0
     starts = np.concatenate(([0], np.flatnonzero(_breaks(codes[kept], sides, spaced)) + 1))
     text, offsets = codes[kept].astype("<u4").tobytes().decode("utf-32-le", "replace"), starts.tolist()
-    texts = [intern(text[start:end]) for start, end in zip(offsets, [*offsets[1:], None], strict=True)]
+    texts = [text[start:end] for start, end in zip(offsets, [*offsets[1:], None], strict=True)]
+    if page > FEW_PAGES:
+        texts = list(map(intern, texts))
     left, top, right, bottom = sides
     lefts, rights = left[starts].tolist(), np.maximum.reduceat(right, starts).tolist()
     fields = zip(

@@ -32,12 +32,13 @@ SHORTEST_NAME = 4
 
 def read_page(pdf: pypdfium2.PdfDocument, index: int, layered: bool) -> Page:
     with closing(pdf[index]) as source:
-        rotation = source.get_rotation()
-        source.set_rotation(0)
+        if rotation := source.get_rotation():
+            source.set_rotation(0)
         try:
             return _page(source, index + 1, rotation, read_drawing(source.raw, layered=layered))
         finally:
-            source.set_rotation(rotation)
+            if rotation:
+                source.set_rotation(rotation)
 
 
 def _page(source: pypdfium2.PdfPage, number: int, rotation: int, drawing: Drawing) -> Page:
