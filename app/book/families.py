@@ -20,7 +20,7 @@ from .writing import Writer
 
 VARYING = ("expiry", "strike", "volatility")
 """The columns in which the series of one family differ."""
-CACHED_SERIES = 120_000
+CACHED_SERIES = 100_000
 KEPT_ON_TRIAL, KEPT_PER_REPEAT = 10_000, 20
 """Keeping a series costs a third of its calculation, so more are kept only as far as rows repeat their series."""
 PATTERN_WEIGHT = 4
