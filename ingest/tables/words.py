@@ -102,6 +102,7 @@ def trimmed(text: str) -> str:
     if text.isascii() and text[:1].isalnum() and text[-1].isalnum():
         return text
     text = unicodedata.normalize("NFC", text.strip().strip("\ufeff\u200b\x1a\x00").strip())
+    text = text.replace("\xa0", " ").replace("\u202f", " ")  # Or one account would be two that look alike.
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
 

@@ -95,3 +95,8 @@ def test_random_text_gives_a_value_or_our_own_error():
             with contextlib.suppress(ExdateError):
                 parsed += parse(text) is not None
     assert parsed > 1000
+
+
+def test_a_no_break_space_makes_no_other_account(tmp_path):
+    (tmp_path / "book.csv").write_text("account,product,quantity\nClient\xa0A,BRH,1\u202f200\n", encoding="utf-8")
+    assert [(row.account, row.quantity) for row in read_series(tmp_path / "book.csv")] == [("Client A", 1200)]
