@@ -7,7 +7,10 @@ from importlib.resources import files
 from itertools import islice
 from typing import Literal
 
+from pydantic import Field
+
 from ..model import Frozen
+from .text.sentences import Sentence
 from .text.tokens import EDGE, Token
 
 Effect = Literal["doubt", "omit", "aside"]
@@ -15,11 +18,19 @@ Effect = Literal["doubt", "omit", "aside"]
 
 class Qualifier(Frozen):
     name: str
-    forward: int
-    backward: int
-    ends_at: tuple[str, ...]
-    effects: dict[str, Effect]
     says: str
+    forward: int = 0
+    backward: int = 0
+    ends_at: tuple[str, ...] = ()
+    effects: dict[str, Effect] = Field(default_factory=dict)
+    unsettles: str | None = None
+    beside: tuple[str, ...] = ()
+    unless: tuple[str, ...] = ()
+    methods: tuple[str, ...] = ()
+
+    def is_unsettling(self, sentence: Sentence, method: str | None) -> bool:
+        cued = sentence.has(f"qualifier.{self.name}") and sentence.has(*self.beside) and not sentence.has(*self.unless)
+        return cued and (not self.methods or method in self.methods)
 
     def effect_on(self, field: str) -> Effect | None:
         return next((effect for start, effect in self.effects.items() if field.startswith(start)), None)

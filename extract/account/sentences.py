@@ -7,6 +7,7 @@ from typing import Literal
 from ...model import CLOSE_OUTS, OFFERS, Accounted, Event, Finding
 from ...model.extraction import Bearing
 from ..notice import Notice
+from ..qualifiers import qualifiers
 from ..resolve import PROVEN_BY_RATIO, Resolved
 from ..statements import Fact, Item, ProductFact, Row, Statement
 from ..text.names import name_words
@@ -25,6 +26,7 @@ Verdict = tuple[Account, tuple[str, ...]]
 MOST_DOUBT = 5
 """A sentence with more doubt than this is unread. docs/measurements.md has the trade-off."""
 MISPLACED = 0.5
+FOREIGN = 0.25
 OTHER_METHOD = 0.7
 MAX_FINDINGS = 12
 ON_CONTRACTS = ("size", "strike", "contract", "kind", "open_interest")
@@ -38,7 +40,7 @@ MEANS = {
     "x-scope": "may change which contracts are concerned",
     "x-method": "may change the method",
 }
-EXCEPTION, MISDESCRIBED = "makes an exception", "seems to describe another method"
+MISDESCRIBED = "seems to describe another method"
 BEARS_ON: dict[str, Bearing] = {
     MEANS["withdrawn"]: "withdrawal",
     MEANS["unadjusted"]: "method",
@@ -46,18 +48,19 @@ BEARS_ON: dict[str, Bearing] = {
     MEANS["x-timing"]: "dates",
     MEANS["x-scope"]: "contracts",
     MEANS["x-method"]: "method",
-    EXCEPTION: "contracts",
     MISDESCRIBED: "method",
     "date": "dates",
     **dict.fromkeys(("ISIN", "product code", "expiry"), "contracts"),
     **dict.fromkeys(("amount", "currency", "number", "percentage", "ratio", "row", "value"), "terms"),
 }
 """By the reason for which a sentence is unread, or by the kind of value that no rule explains in it."""
+BEARS_ON |= {one.says: BEARS_ON[MEANS[one.unsettles]] for one in qualifiers().values() if one.unsettles}
 
 
 class _Accountant:
     def __init__(self, notice: Notice, resolved: Resolved, event: Event) -> None:
         self.notice, self.proven, self.actions = notice, resolved.proven, event.actions
+        self.method = event.method
         self.statements: dict[int, list[Statement]] = defaultdict(list)
         for statement in notice.ledger.statements:
             for number in range(statement.first.sentence, statement.last.sentence + 1):
@@ -143,8 +146,9 @@ class _Accountant:
         # Proof beats wording: where the exchange's figures follow from the terms as read, those terms are settled.
         if self.proven and any(isinstance(s, Fact) and s.field in PROVEN_BY_RATIO for s in statements):
             understood.add("x-terms")
-        if sentence.has("qualifier.exception") and "x-scope" not in understood and sentence.has(*ON_CONTRACTS):
-            return EXCEPTION
+        for qualifier in qualifiers().values() if sentence.has("qualifier") else ():
+            if qualifier.unsettles not in understood and qualifier.is_unsettling(sentence, self.method):
+                return qualifier.says
         # A sentence that announces the action describes a business, in words that no training has met.
         announces = self._announces(sentence)
         understood |= {"withdrawn", "unadjusted"} if announces else set()
@@ -155,6 +159,8 @@ class _Accountant:
             *["remark"] * (sentence.has("kind", "size", "strike", "ratio") and not statements),
         ]
         bearing = leanings.towards(*unknown) + MISPLACED * leanings.towards(*misplaced)
+        # Standing text is harmless only in a notice of its own method.
+        bearing += FOREIGN * leanings.towards(*self.other_methods) * (sentence.is_closed and not statements)
         if unknown and _doubt(bearing, min(leanings.unfamiliar, 2) if announces else leanings.unfamiliar) > MOST_DOUBT:
             return MEANS[max(unknown, key=leanings.__getitem__)]
         # All methods speak of strikes and prices; only a factor shows the ratio method.

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from ...model.event import AMOUNTS
 from ..notice import Notice
 from ..rules.code_lists import is_acronym, resembles
 from ..rules.share_grammar import counts_shares
@@ -15,11 +16,13 @@ ALWAYS = (("money", "amount"), ("date", "date"), ("isin", "ISIN"), ("garbled", "
 SHARE_CUES = tuple(
     f"action.{name}" for name in ("stock_split", "reverse_split", "bonus_issue", "rights_issue", "demerger", "merger")
 )
+OF_CONTRACTS = ("size", "strike", "ratio", "version", "contract", "kind", "delivery")
 FOOTNOTE_TOKENS = 9
 STANDARD_SIZES = (10, 100, 500, 1000)
 NUMBERING = (Pattern("@figure&opens '.'|')'"), Pattern("@figure&opens capital"))
 BROKEN_OFF = (Pattern("@figure money&!cell&!capital"), Pattern("money|strike_row @figure&!cell !')'"))
 BARE_ROW = Pattern("@figure figure figure figure")
+WITH_CASH = Pattern("in_addition|plus|and any~12 @amount.cash")
 TIME = (Pattern("@whole ':'&tight whole&tight"), Pattern("whole ':'&tight @whole&tight"))
 
 
@@ -44,6 +47,15 @@ def unexplained(notice: Notice, values: dict[str, Any]) -> Iterator[tuple[Token,
         if not repeats and sentence.zone != "furniture" and (what := _looks_like(notice, token, sentence)):
             yield token, what
     yield from ((token, "currency") for token in _other_currencies(notice, values))
+    yield from ((token, "amount") for token in _cash_without_figure(notice, values))
+
+
+def _cash_without_figure(notice: Notice, values: dict[str, Any]) -> Iterator[Token]:
+    """Cash that comes with the new shares is a term, even where words stand for its amount."""
+    if not any(values.get(f"terms.{name}") for name in AMOUNTS):
+        for found in notice.facts("terms.shares"):
+            if not notice.sentence(found.first).has("fraction", "qualifier.negated"):
+                yield from (token for token in notice.sentence(found.first).tokens if WITH_CASH.at(token))
 
 
 def _other_currencies(notice: Notice, values: dict[str, Any]) -> Iterator[Token]:
@@ -86,7 +98,17 @@ def _as_number(notice: Notice, token: Token, sentence: Sentence) -> str | None:
         return "number"
     if (row := BARE_ROW.at(token)) and all(map(notice.is_free, row.tokens)):
         return "row"
-    return "ratio" if _may_count_shares(notice, token, sentence) else None
+    return "ratio" if _may_count_shares(notice, token, sentence) or _glosses_ratio(notice, token, sentence) else None
+
+
+def _glosses_ratio(notice: Notice, token: Token, sentence: Sentence) -> bool:
+    """A sentence that takes up both counts of the ratio, and is no ratio itself, says how they are meant."""
+    shares = notice.value("terms.shares")
+    if not shares or token.value != max(shares.old, shares.new) or sentence.has(*OF_CONTRACTS):
+        return False
+    counts = [other for other in sentence.tokens if other.has("count")]
+    apart = sentence.is_closed and all(map(notice.is_free, counts))
+    return apart and {count.value for count in counts} == {shares.old, shares.new}
 
 
 def _may_count_shares(notice: Notice, token: Token, sentence: Sentence) -> bool:

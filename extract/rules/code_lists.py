@@ -43,8 +43,9 @@ def is_acronym(code: Token) -> bool:
 
 
 def plain_future(code: str, others: Iterable[str]) -> str | None:
-    """A future whose code begins with another product's, as ABCF does, is on the stock."""
-    on_stock = any(code != other and code.startswith(other) for other in others)
+    """A future is on the stock if its code begins with another product's, as ABCF does, or with its stem (ABC5)."""
+    stems = {stem for other in others if other != code for stem in (other, regex.sub(r"(?<=^\D{3})\d$", "", other))}
+    on_stock = code.startswith(tuple(stems))
     return "future" if on_stock or not MAYBE_NO_STOCK_FUTURE.fullmatch(code) else None
 
 

@@ -31,6 +31,7 @@ UNCHANGED = Pattern("@isin '('|','? unchanged ')'?")
 NEW_NAMES = (
     Pattern("@label.new_name filler|is|':'|'\"'* name:capital|unknown"),
     Pattern("@label.new_name !to~10 is '\"'? name:capital"),
+    Pattern("@label.new_name ','|'(' name:capital capital|name_link~5 legal_form ','|')'|'.'"),
     Pattern("@action.name_change any~12 to|into '\"'? name:capital"),
 )
 SAME_NAME = 0.9

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...model import SIDE_ACTIONS
+from ...model import CLOSE_OUTS, OFFERS, SIDE_ACTIONS
 from ..notice import Notice
 from ..rule import rule
 from ..statements import Aside, Doubt, Fact, Statement
@@ -25,6 +25,8 @@ DEPARTURES = (
     Pattern(f"@size {_PASSIVE}~5 operation.multiplied link|by|article~3 ratio|ratio_letter"),
     Pattern("@operation.cut"),
 )
+ENDED = Pattern(f"open_interest|contract|kind {_PASSIVE}|unknown~4 @wound_up")
+CONTINUED = Pattern("open_interest|contract|kind !sign&!and~8 @carry_on")
 RENAMINGS = {"name_change", "isin_change"}
 
 
@@ -168,3 +170,40 @@ def mechanics(notice: Notice) -> Iterator[Statement]:
 
 def _departure(notice: Notice, match: Match) -> str:
     return f"{notice.name(match.tokens)!r} is not what the ratio method does. Check the notice."
+
+
+@rule(
+    "method.fate",
+    needs="method.implied",
+    examples={
+        "Ratio Method. Open futures are terminated.": "doubt conflict",
+        "Ratio Method. Futures without open interest are terminated.": "",
+        "Fair Value Method. Settlement date: 4 May 2027. The options remain open.": "doubt conflict",
+        "Fair Value Method. Settlement date: 4 May 2027. The options remain open until then.": "",
+    },
+)
+def fate(notice: Notice) -> Iterator[Statement]:
+    """A close-out ends the contracts, and no other method does."""
+    method = notice.value("method")
+    if method in CLOSE_OUTS:
+        dated = any(map(notice.facts, ("settlement_date", "last_trading_date", "effective_date")))
+        contrary = [match for match in notice.match(CONTINUED) if dated and not _for_a_while(notice, match.last)]
+    else:
+        may_end = not method or settled(notice) & {*OFFERS, "delisting"}
+        contrary = [] if may_end else [match for match in notice.match(ENDED) if not _in_due_course(notice, match.last)]
+    for match in contrary:
+        hedged = notice.qualified(match.last, "conditional", "negated") or notice.sentence(match.last).has("lacking")
+        if not hedged:
+            message = f"{notice.name(match.tokens)!r} does not fit the notice's method. Check what becomes of them."
+            yield Doubt(match.first, match.last, "conflict", "method", message)
+
+
+def _in_due_course(notice: Notice, cue: Token) -> bool:
+    """An adjusted future is withdrawn when its holders have closed their last positions."""
+    return cue.next.has(",") or notice.sentence(cue).has("meanwhile", "old", "new")
+
+
+def _for_a_while(notice: Notice, cue: Token) -> bool:
+    """Contracts that are to be closed out go on until then, but not until they expire."""
+    sentence = notice.sentence(cue)
+    return sentence.has("meanwhile", "date", "label.last_trading_date", "tendered") and not sentence.has("expiry")

@@ -8,7 +8,7 @@ from ..notice import Notice
 from ..rule import rule
 from ..statements import Doubt, Fact, Item, ProductFact, Statement, fact
 from ..text.names import likeness
-from ..text.patterns import Pattern
+from ..text.patterns import Match, Pattern
 from ..text.tokens import Token
 from .code_lists import code_run
 from .formula import OPERATORS, equals_figure
@@ -18,6 +18,8 @@ RATIO = Pattern(
     "@ratio|ratio_letter per|kind|product|'('* codes:code|'/'|','* is|filler|ratio_letter|':'|'='|'('|')'* value:any"
 )
 RATIO_IN_PROSE = Pattern("@ratio !figure&!money&!size&!strike~10 is|filler|':'|'=' value:figure&!whole")
+FROM_CLOSE = Pattern("@ratio_of codes:code? value:figure&!whole '.'|','|';'")
+RATIO_DECIMALS = 5
 _STRUCTURE = (
     "ratio close size settlement strike symbol label.other label.effective_date label.isin results arrow strike_row "
     "bullet money minus ';' '=' '/'"
@@ -48,7 +50,7 @@ VENUES = (Pattern("@close any~14 venue:venue"), Pattern("venue:venue @close"))
 )
 def ratio(notice: Notice) -> Iterator[Statement]:
     first = None
-    for match in notice.match(RATIO, RATIO_IN_PROSE):
+    for match in (*notice.match(RATIO, RATIO_IN_PROSE), *_from_close(notice)):
         cue, value, codes = match.first, match["value"], code_run(match["codes"])
         worked = cue.next.has("=", ":") or (cue.has("capital") and value.has("symbol", "figure"))
         if worked and (not value.has("figure") or value.next.has(*OPERATORS)):
@@ -76,6 +78,14 @@ def ratio(notice: Notice) -> Iterator[Statement]:
         if not own:
             first = first or value.value
             yield Fact(value, value, "published.ratio", [value.smaller])
+
+
+def _from_close(notice: Notice) -> Iterator[Match]:
+    """ "A ratio of" mostly counts shares; not so where a close leads to it, and it has the decimals of a factor."""
+    for match in notice.match(FROM_CLOSE):
+        long = -match["value"].smaller.as_tuple().exponent >= RATIO_DECIMALS
+        if long and notice.sentence(match.first).has("close") and announced(notice).isdisjoint({*OFFERS, "demerger"}):
+            yield match
 
 
 def _is_ratio(cue: Token, value: Token) -> bool:

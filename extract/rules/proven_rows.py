@@ -8,6 +8,7 @@ from ..notice import Notice
 from ..rule import rule
 from ..statements import ProductFact, Row, Statement
 from ..text.tokens import EDGE, Token
+from .share_grammar import counts_shares
 
 MOST_WORDS_BETWEEN = 10
 SHORTEST_RUN = 3
@@ -30,6 +31,12 @@ def _linked(old: Token, new: Token, ratio: Decimal) -> tuple[str, Decimal, Decim
             if _follows(before / ratio, after) and before >= 10:
                 return "sizes", before, after
     return None
+
+
+def _is_no_cell(notice: Notice, token: Token) -> bool:
+    """The ratio links the counts of old and new shares too, but those are the terms."""
+    counted = token.next.has("old", "new", "additional") and counts_shares(token)
+    return token.next.has("percent", "share", "scale") or (counted and not notice.sentence(token).has("size"))
 
 
 def _nearest(token: Token, tag: str) -> Token:
@@ -77,7 +84,7 @@ def _in_two_lines(figures: list[Token]) -> Iterator[tuple[Token, Token]]:
 def pairs(notice: Notice) -> Iterator[Statement]:
     if not (ratio := notice.value("published.ratio")):
         return
-    free = [token for token in notice.free("figure", "money") if not token.next.has("percent", "share", "scale")]
+    free = [token for token in notice.free("figure", "money") if not _is_no_cell(notice, token)]
     figures = [token for token in free if not (token.has("whole") and len(token.text) == 1 and token.prev in free)]
     near = (pair for pair in pairwise(figures) if len(list(pair[0].through(pair[1]))) <= MOST_WORDS_BETWEEN)
     taken: set[Token] = set()
