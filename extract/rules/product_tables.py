@@ -22,20 +22,30 @@ NO_CODE = "A row of the product table has no product code. It may be the rest of
 MAX_COLUMNS = 10
 
 
+def _any_word(words: list[list[str]], gap: str = "") -> str:
+    """A pattern for words as letters, the longest first. They share their beginnings, as compiling is slow."""
+    branches = [
+        (UMLAUTS.get(letter) or regex.escape(letter))
+        + _any_word([word[1:] for word in words if word[:1] == [letter]], r"[\s-]*")
+        for letter in sorted({word[0] for word in words if word}, reverse=True)
+    ]
+    if not branches:
+        return ""
+    pattern = gap + (f"(?:{'|'.join(branches)})" if branches[1:] else branches[0])
+    return f"(?:{pattern})?" if [] in words else pattern
+
+
 @cache
 def _title() -> regex.Pattern[str]:
     """A column title. A narrow cell may break it anywhere, so any two letters may have space between them."""
 
     def any_of(tag: str) -> str:
-        phrases = sorted(map("".join, lexicon().phrases(tag)), key=lambda phrase: (-len(phrase), phrase))
-        letters = (regex.findall(r"[aou]e|.", phrase) for phrase in phrases)
-        return "|".join(
-            r"[\s-]*".join(UMLAUTS.get(letter) or regex.escape(letter) for letter in word) for word in letters
-        )
+        return _any_word([regex.findall(r"[aou]e|.", "".join(phrase)) for phrase in lexicon().phrases(tag)])
 
     kinds = "|".join(f"(?P<{name}>{any_of(f'column.{name}')})" for name in COLUMNS)
     age = f"(?:(?P<old>{any_of('old')})|(?P<new>{any_of('new')}))"
-    return regex.compile(rf"\s*(?:{age}\s+(?:{kinds})|(?:{kinds})(?:[\s(-]*{age}(?:\s*/\s*{age})?\)?)?)(?!\w)", regex.I)
+    age_after = rf"(?:[\s(-]*{age}(?:\s*/\s*{age})?\)?)?"
+    return regex.compile(rf"\s*(?P<led>{age}\s+)?(?:{kinds})(?(led)|{age_after})(?!\w)", regex.I)
 
 
 def _field(title: regex.Match[str]) -> str:

@@ -1,5 +1,6 @@
 """Text to tokens, tagged from the vocabulary. Layout survives only in each token's gap and shape."""
 
+import re
 from collections.abc import Container, Iterator
 from functools import lru_cache
 from itertools import pairwise, starmap
@@ -19,14 +20,16 @@ ARROW = r"(?:[-=]{1,3}[ ]?>|[→⇒➔\uf0e0\uf0e8])"
 STRIKE = r"\d{1,7}(?:[.,]\d{1,4})?"
 VERSION = r"\s+(?:[vV]?\d\d?|\(\d\d?\))"
 ZONE = r"(?:CES?T|MES?Z|GMT|UTC|Uhr|uur|[ap]\.?m\b)"
-PLAIN_WORD = r"(?!Page|Seite|Pagina)[A-Za-z][a-z]++(?=[ ,\n])"
+PLAIN_WORD = r"(?!Page|Seite|Pagina)[A-Za-z]++(?=[.:]?[ \t\n]|[,;)])"
+_PLAIN = re.compile(
+    rf"(?P<gap>[ \t\n]*+)(?:(?P<plain_words>{PLAIN_WORD}(?: {PLAIN_WORD}){{0,40}})|(?P<sign>[,:;()]|\.(?=[ \t\n])))"
+)
+"""Most of a text, many words at a time. It gives the same tokens as `_TOKEN`, and `re` is several times as fast."""
 _TOKEN = regex.compile(
     rf"""
     (?P<gap>(?:\s++|(?<=\p{{L}})-(?![-=]*[ ]?>)|-(?=\p{{L}}))*+)    # a hyphen at a letter is a gap
     (?:
-      (?P<plain_words>{PLAIN_WORD}(?:[ ]{PLAIN_WORD}){{0,40}}+)     # most of the text, many words at a time
-    | (?P<sign>[,:;()]|\.(?=\s))                                  # most signs, before all that they are not
-    | (?P<skip>(?:Page|Seite|Pagina)\s\d+\s(?:of|von|di|sur|van)\s\d+
+      (?P<skip>(?:Page|Seite|Pagina)\s\d+\s(?:of|von|di|sur|van)\s\d+
         | (?:https?://|www\.)\S{{0,300}}[^\s.,)>]                  # www.example.com
         | [\w.]{{1,60}}+@\s?[\w-]{{1,60}}\.[\w.]{{1,30}}\w
         | [a-z][a-z-]{{2,40}}+\.(?:com|eu|de|ch|fr|nl|be|it)\b)
@@ -55,6 +58,7 @@ _TOKEN = regex.compile(
 )
 _SUFFIX = regex.compile(r"\([sn]\)$|'s$")
 _GLUED = regex.compile(r"(?P<word>\p{L}\p{Ll}{3,})(?=[A-Z0-9]{3,5}$)|(?P<code>[A-Z0-9]{3,5})(?P<word>\p{Ll}{4,})$")
+SHORTEST_GLUED = 7
 _LIGATURES = ("ff", "fi", "fl", "ffi", "ti")
 _UNKNOWN = frozenset({"unknown"})
 
@@ -110,16 +114,21 @@ def _token(kind: str, word: str, start: int, gap: str) -> Token:
 
 def _scan(text: str, start: int, end: int) -> list[Token]:
     tokens: list[Token] = []
-    for match in _TOKEN.finditer(text, start, end, concurrent=False, timeout=time_limit(end - start)):
-        kind, start, gap = match.lastgroup or "", match.end(1), match[1] if tokens else "\n"
-        found = text[start : match.end()]
+    position, seconds = start, time_limit(end - start)
+    while match := (
+        _PLAIN.match(text, position, end) or _TOKEN.match(text, position, end, concurrent=False, timeout=seconds)
+    ):
+        kind, gap = match.lastgroup or "", match[1] if tokens else "\n"
+        start, position = match.end(1), match.end()
+        if kind == "end":
+            break
         if kind == "plain_words":
-            for word in found.split(" "):
+            for word in text[start:position].split(" "):
                 word, key, shape = _spelt("word", word, gap[:LONGEST_GAP])
-                tokens.append(Token(word, key, start, end := start + len(word), gap, shape))
-                start, gap = end + 1, " "
-        elif found:
-            tokens.append(_token(kind, found, start, gap))
+                tokens.append(Token(word, key, start, after := start + len(word), gap, shape))
+                start, gap = after + 1, " "
+        else:
+            tokens.append(_token(kind, text[start:position], start, gap))
     return tokens
 
 
@@ -132,7 +141,12 @@ def _words(text: str, start: int, end: int) -> list[Token]:
             tokens += _listed_codes(token)
         elif tokens and (before := tokens[-1]).key + token.key in known and _continues(before, token, known):
             before.text, before.key, before.end = text[before.start : token.end], before.key + token.key, token.end
-        elif token.key in known or token.text.islower() or not (glued := _GLUED.match(token.text)):
+        elif (
+            len(token.text) < SHORTEST_GLUED
+            or token.key in known
+            or token.text.islower()
+            or not (glued := _GLUED.match(token.text))
+        ):
             tokens.append(token)
         else:
             tokens += _unglued(token, glued) if key_of(glued["word"]) in known else [token]

@@ -50,8 +50,10 @@ class _Fits(dict[frozenset[str], bool]):
         self._options = options
 
     def __missing__(self, tags: frozenset[str]) -> bool:
-        self[tags] = any(needed <= tags and barred.isdisjoint(tags) for needed, barred in self._options)
-        return self[tags]
+        for needed, barred in self._options:
+            if needed <= tags and barred.isdisjoint(tags):
+                return self.setdefault(tags, True)
+        return self.setdefault(tags, False)
 
 
 class Match:
@@ -113,6 +115,9 @@ def _walk(steps: list[Step], last: Token, *, forward: bool) -> list[tuple[Step, 
         return []
     step, run = steps[0], []
     token = last.next if forward else last.prev
+    if step.most == step.least == 1 and not step.lazy:  # The usual step, which leaves nothing to try
+        rest = _walk(steps[1:], token, forward=forward) if token and step.fits[token.tags] else None
+        return None if rest is None else [(step, [token]), *rest]
     while token and step.fits[token.tags] and not (step.lazy and token.sentence != last.sentence):
         run.append(token)
         if len(run) == step.most:

@@ -1,6 +1,7 @@
 """A token is a word, a phrase of the vocabulary, a number, an amount, a date or a sign, with its place in the text."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 LITERALS = frozenset(
@@ -10,6 +11,11 @@ LITERALS = frozenset(
 SHAPES = frozenset({"capital", "cell", "line", "opens", "sign", "tight", "unknown", "whole", "word"})
 """A token that starts a `line` starts a `cell` too. It `opens` a sentence, is `tight` against the token before, and
 is `unknown` if it is a word of no concept. A `whole` figure has digits only. A sign also has itself as a tag."""
+
+
+@lru_cache(maxsize=4096)
+def _subtag(tags: frozenset[str], family: str) -> str | None:
+    return min((tag[len(family) + 1 :] for tag in tags if tag.startswith(f"{family}.")), default=None)
 
 
 class Token:
@@ -40,9 +46,7 @@ class Token:
 
     def subtag(self, family: str) -> str | None:
         """For a token tagged "action.demerger", `subtag("action")` is "demerger"."""
-        if family not in self.tags:
-            return None
-        return min((tag[len(family) + 1 :] for tag in self.tags if tag.startswith(f"{family}.")), default=None)
+        return _subtag(self.tags, family) if family in self.tags else None
 
     @property
     def readings(self) -> tuple[Any, ...]:

@@ -1,11 +1,13 @@
 """The glyphs of a page, from PDFium's text page."""
 
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 import pypdfium2
+import pypdfium2.raw as raw
 from numpy.typing import NDArray
 
 from . import calls
@@ -38,17 +40,30 @@ class Glyphs(NamedTuple):
         return self._replace(codes=np.where(kept, self.codes, SPACE).astype(np.uint32))
 
 
+@contextmanager
+def _text_page(source: pypdfium2.PdfPage) -> Iterator[tuple[calls.Pointer, int]]:
+    """With its number of glyphs."""
+    if not (text := raw.FPDFText_LoadPage(source.raw)):
+        raise pypdfium2.PdfiumError("Failed to load text page.")
+    try:
+        if (count := raw.FPDFText_CountChars(text)) < 0:
+            raise pypdfium2.PdfiumError("Failed to get character count.")
+        yield calls.pointer_to(text), count
+    finally:
+        raw.FPDFText_ClosePage(text)
+
+
 def read_ink(source: pypdfium2.PdfPage) -> tuple[NDArray[np.uint64], Boxes]:
     """For each glyph, its text object and the box of its ink: left, low, right, high."""
-    with closing(source.get_textpage()) as text:
-        indexes, handle = range(text.count_chars()), calls.pointer_to(text.raw)
+    with _text_page(source) as (handle, count):
+        indexes = range(count)
         owners = [owner or 0 for owner in calls.each(calls.owner, repeat(handle), indexes)]
         return np.array(owners, np.uint64), calls.ink_boxes(indexes, handle)
 
 
 def read_glyphs(source: pypdfium2.PdfPage) -> Glyphs | None:
-    with closing(source.get_textpage()) as text:
-        return _glyphs(calls.pointer_to(text.raw), max(text.count_chars(), 0))
+    with _text_page(source) as (handle, count):
+        return _glyphs(handle, count)
 
 
 def _glyphs(handle: calls.Pointer, count: int) -> Glyphs | None:

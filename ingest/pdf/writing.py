@@ -1,12 +1,13 @@
 """Lines of words to a document's text, and the place of each word in it and on its page."""
 
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 
 from ...model.document import PLACED_WORD
 from ..text import check_length, tidy
 from .lines import Line
+from .page import Word
 
 PLACED_WORDS = np.dtype([("start", "<u4"), ("end", "<u4"), ("page", "<u2"), ("box", "<f4", (2, 2))])
 assert PLACED_WORDS.itemsize == PLACED_WORD.size
@@ -29,11 +30,14 @@ class Writer:
         """Return the text and the words of a Document."""
         words, count = self._words, len(self._words)
         pieces = [""] * (2 * count + 1)
-        pieces[::2], pieces[1::2] = self._separators, [tidy(word.text) for word in words]
+        texts, *sides, pages, _, boxes = zip(*words, strict=True) if words else [()] * len(Word._fields)
+        pieces[::2], pieces[1::2] = self._separators, [text if text.isascii() else tidy(text) for text in texts]
         ends = np.fromiter(map(len, pieces), np.intp, len(pieces)).cumsum()
         check_length(int(ends[-2]) if count else 0)
         placed = np.empty(count, PLACED_WORDS)
-        placed["start"], placed["end"], placed["page"] = ends[:-1:2], ends[1::2], [word.page for word in words]
-        sides = np.fromiter(chain.from_iterable([word.box or word[1:5] for word in words]), float, 4 * count)
-        placed["box"] = sides.reshape(-1, 2, 2) / np.array(page_sizes)[placed["page"] - 1, None]
+        placed["start"], placed["end"], placed["page"] = ends[:-1:2], ends[1::2], pages
+        printed = np.fromiter(chain(*sides), float, 4 * count).reshape(4, count).T
+        for index in compress(range(count), boxes):
+            printed[index] = boxes[index]
+        placed["box"] = printed.reshape(-1, 2, 2) / np.array(page_sizes)[placed["page"] - 1, None]
         return "".join(pieces), placed.tobytes()

@@ -383,3 +383,11 @@ def test_text_in_a_render_mode_that_does_not_exist_is_still_text(mode):
         sentence(canvas)
 
     assert seen(page) == (SENTENCE, "")
+
+
+@pytest.mark.parametrize("object_bytes", [calls.OBJECT_BYTES, 0], ids=["by its place", "by asking"])
+def test_the_clip_path_of_each_object_is_found(monkeypatch, object_bytes):
+    monkeypatch.setattr(calls, "OBJECT_BYTES", object_bytes)
+    text, doubts = seen(with_old(clipped))
+    assert text == SENTENCE
+    assert "9.99" in doubts
