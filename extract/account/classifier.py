@@ -13,6 +13,7 @@ from functools import cache
 from importlib.resources import files
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .wording import Words, gram_keys
@@ -29,6 +30,8 @@ WARNING = 4
 """A word warns if it stood in this many times more sentences that change the outcome than in harmless ones."""
 BATCH = 100
 """Sentences judged at once, which bounds the memory that a long document takes."""
+BUCKET_BITS = 16
+"""Keys that differ in these low bits alone share a bucket."""
 _GROUPS = np.array(
     [[label in group for group in (HARMLESS, (*STOCK, "plain"), BEARING)] for label in LABELS], np.float32
 )
@@ -92,6 +95,10 @@ def measures(counts: Floats, lengths: Counts, sizes: Floats) -> Floats:
 class Classifier:
     def __init__(self, arrays: dict[str, NDArray[np.generic]]) -> None:
         self._keys = arrays["keys"].astype(np.uint32)
+        # The keys are hashes in rising order, so a key's high bits lead to a short run of keys, which must hold it.
+        filled = np.bincount(self._keys >> BUCKET_BITS, minlength=1 << (32 - BUCKET_BITS))
+        self._first_of_bucket = (filled.cumsum() - filled).astype(np.int32)
+        self._runs = sliding_window_view(np.pad(self._keys, (0, filled.max())), filled.max())
         # A last row of zeros stands for every gram that the training did not have.
         self._counts = np.ascontiguousarray(np.pad(arrays["counts"].T, ((0, 1), (0, 0))))
         self._sizes, self._hidden, self._hidden_bias, self._output, self._output_bias = (
@@ -102,7 +109,8 @@ class Classifier:
 
     def _counts_of(self, sentences: Sequence[Words]) -> Floats:
         keys = gram_keys(sentences)
-        rows = np.minimum(self._keys.searchsorted(keys), len(self._keys) - 1)
+        first = self._first_of_bucket.take(keys >> BUCKET_BITS)
+        rows = np.minimum(first + (self._runs[first] == keys[..., None]).argmax(axis=-1), len(self._keys) - 1)
         return self._counts.take(np.where(self._keys[rows] == keys, rows, -1), axis=0).astype(np.float32)
 
     def judge(self, sentences: Sequence[Words]) -> list[Leanings]:
