@@ -18,6 +18,8 @@ ROOT = Path(__file__).parent.parent
 SOURCES = sorted((ROOT / "corpus" / "sentences").glob("*.txt"))
 WEIGHTS = ROOT / "extract" / "account" / "weights.npz"
 HIDDEN_UNITS = 64
+NETS = 4
+"""Their scores are averaged. With one, a few more sentences move notices across the threshold by chance."""
 PENALTY = 0.03
 EPOCHS = 50
 VARIED_WEIGHT = 0.3
@@ -86,19 +88,24 @@ def train(found):
 
     features = np.array(list(map(measured, rows, labels)))
     scaler = StandardScaler().fit(features)
-    model = MLPClassifier((HIDDEN_UNITS,), alpha=PENALTY, max_iter=EPOCHS, batch_size=400, random_state=0)
+    nets = [
+        MLPClassifier((HIDDEN_UNITS,), alpha=PENALTY, max_iter=EPOCHS, batch_size=400, random_state=seed)
+        for seed in range(NETS)
+    ]
     with warnings.catch_warnings(action="ignore"):  # Stopping before it converges is meant.
-        model.fit(scaler.transform(features), labels, sample_weight=[sample.weight for sample in found])
+        for net in nets:
+            net.fit(scaler.transform(features), labels, sample_weight=[sample.weight for sample in found])
+    hidden = np.hstack([net.coefs_[0] for net in nets])  # Side by side, they are one wider net.
     kept = counts.sum(axis=1) >= FEWEST_TRIPLES
     kept[np.concatenate([own[:2].ravel() for own in rows])] = True
     return {
         "keys": keys[kept],
         "counts": np.ascontiguousarray(counts[kept].T, np.uint16),
         "sizes": sizes,
-        "hidden": model.coefs_[0] / scaler.scale_[:, None],
-        "hidden_bias": model.intercepts_[0] - (scaler.mean_ / scaler.scale_) @ model.coefs_[0],
-        "output": model.coefs_[1],
-        "output_bias": model.intercepts_[1],
+        "hidden": hidden / scaler.scale_[:, None],
+        "hidden_bias": np.hstack([net.intercepts_[0] for net in nets]) - (scaler.mean_ / scaler.scale_) @ hidden,
+        "output": np.vstack([net.coefs_[1] for net in nets]) / NETS,
+        "output_bias": np.mean([net.intercepts_[1] for net in nets], axis=0),
         "common": np.frombuffer(" ".join(sorted(common)).encode(), np.uint8),
         "sources": np.frombuffer(sources_digest().encode(), np.uint8),
     }

@@ -9,6 +9,7 @@ from . import (
     basket,
     company,
     dates,
+    doubtful_amounts,
     doubtful_codes,
     final_prices,
     formula,
@@ -43,6 +44,7 @@ FAMILIES = (
         proven_rows,
         basket,
     ),
-    *(amount_roles, amounts, shares, products, actions, stage, method, identity, arrangements, doubtful_codes),
+    *(amount_roles, amounts, doubtful_amounts, shares, products, actions, stage, method, identity),
+    *(arrangements, doubtful_codes),
 )
 RULES = tuple(value for family in FAMILIES for value in vars(family).values() if isinstance(value, Rule))

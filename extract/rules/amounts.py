@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from itertools import pairwise, takewhile
+from itertools import takewhile
 
 from ...model import SPLITS
 from ...model.event import AMOUNTS, PENCE_SHIFTS
@@ -17,10 +17,6 @@ from .heading import CASH, announced
 INSTALMENTS = Pattern("count:count ordinal|unknown? @instalment filler* each:money?")
 PER_SHARES = Pattern("@money amount.cash|filler* per count:count share")
 DENOMINATED = Pattern("@denominated unit:currency")
-RECLASSED = (
-    Pattern("@amount.ordinary_dividend filler|unknown|starter&!and&!link~5 special '.'|','|';'"),
-    Pattern("@action.special_dividend filler|unknown|starter&!and&!link~5 ordinary '.'|','|';'"),
-)
 ADDED = Pattern("and|plus|in_addition any~2 @money")
 
 
@@ -199,45 +195,8 @@ def loose(notice: Notice) -> Iterator[Statement]:
 
 
 @rule(
-    "amounts.nominal",
-    needs="amounts.loose",
-    examples={
-        "Norda AG: Capital Repayment\nThe par value goes from CHF 5.00 to CHF 3.50.\nR-Factor: 0.97": (
-            "terms.capital_repayment=1.50 or 5.00 or 3.50?"
-        ),
-        "Norda AG: Stock Split\nThe par value is CHF 5.00.\nR-Factor: 0.5": "",
-    },
-)
-def nominal(notice: Notice) -> Iterator[Statement]:
-    """A published ratio stands in for a missing term, but not while an amount that may be the term lies unused."""
-    amounts = [item.first for item in notice.items("seen.amount") if item.value == "nominal"]
-    wanted = sorted(announced(notice).intersection(CASH))
-    if amounts and wanted and notice.facts("published.ratio") and not any(notice.facts(f"terms.{n}") for n in CASH):
-        falls = [old.value - new.value for old, new in pairwise(amounts) if old.value > new.value]
-        values = [*falls, *(value for amount in amounts for value in amount.readings)]
-        doubt = f"The {wanted[0].replace('_', ' ')} was taken from what seems to be a nominal value."
-        yield Fact(amounts[0], amounts[-1], f"terms.{wanted[0]}", values, doubt=doubt, shared=True, takes=amounts)
-
-
-@rule(
-    "amounts.reclassed",
-    needs="amounts.terms",
-    examples={
-        "The regular dividend is EUR 1.00. The regular dividend is treated as extraordinary.": "doubt conflict",
-        "The regular dividend is EUR 1.00. The regular dividend is not treated as extraordinary.": "",
-    },
-)
-def reclassed(notice: Notice) -> Iterator[Statement]:
-    """One kind of dividend is said to count as the other."""
-    for match in notice.match(*RECLASSED) if notice.facts("terms.ordinary_dividend") else ():
-        if not notice.qualified(match.last, "conditional", "negated"):
-            message = f"{notice.name(match.tokens)!r} may change which part of the dividend is special."
-            yield Doubt(match.first, match.last, "conflict", "terms.special_dividend", message)
-
-
-@rule(
     "amounts.currency",
-    needs="amounts.nominal",
+    needs="doubtful_amounts.nominal",
     examples={
         "Norda pays a special dividend of 35 pence.": "terms.currency=GBX",
         "Norda pays a special dividend of $ 2.00. The amount is in Canadian dollars.": "terms.currency=CAD",

@@ -199,11 +199,13 @@ def fate(notice: Notice) -> Iterator[Statement]:
 
 
 def _in_due_course(notice: Notice, cue: Token) -> bool:
-    """An adjusted future is withdrawn when its holders have closed their last positions."""
-    return cue.next.has(",") or notice.sentence(cue).has("meanwhile", "old", "new")
+    """An adjusted future is closed to new expiries, and withdrawn when its last position is closed."""
+    return cue.next.has(",", "per", "to") or notice.sentence(cue).has("meanwhile", "old", "new")
 
 
 def _for_a_while(notice: Notice, cue: Token) -> bool:
     """Contracts that are to be closed out go on until then, but not until they expire."""
     sentence = notice.sentence(cue)
-    return sentence.has("meanwhile", "date", "label.last_trading_date", "tendered") and not sentence.has("expiry")
+    ends = sentence.has("meanwhile", "date", "label.last_trading_date", "tendered")
+    settles = any(token.has("when.settlement_date", "wound_up", "method") for token in cue.onward())
+    return settles or (ends and not sentence.has("expiry"))

@@ -14,6 +14,8 @@ WITH_YEAR = Pattern("@number:whole '/' year:whole")
 SEQUEL = Pattern("@title|caption number:whole")
 SECTION = Pattern("@section to|':'|'.'* first:skip|figure")
 SUBSECTION = Pattern("@skip|figure '(' whole last:')'")
+IN_BODY = ("action", "announce", "legal_form", "share", "contract", "kind", "date", "money", "city", "loose_exchange")
+"""A sentence with none of these, such as a cookie banner, does not end the head."""
 SIGNATURE = Pattern("@venue&loose_exchange.euronext&opens legal_form? opens")
 REFERRED_TO = Pattern("reference|update|cancel any~7 @any")
 
@@ -129,12 +131,17 @@ def _eurex_house_style(notice: Notice) -> list[Token]:
 @rule(
     "origin.market",
     needs="origin.exchange",
-    examples={"Marché de Paris": "market=paris", "No. CA270302DE\n\nEuronext Brussels\n\nDetails": "market=brussels"},
+    examples={
+        "Marché de Paris": "market=paris",
+        "No. CA270302DE\n\nEuronext Brussels\n\nDetails": "market=brussels",
+        "We use cookies.\n\nEuronext Lisbon\n\nNo. CA270302DE": "market=lisbon",
+    },
 )
 def market(notice: Notice) -> Iterator[Statement]:
     if notice.value("exchange") != "euronext":
         return
-    head = next((sentence.first.start for sentence in notice.sentences if sentence.is_closed), notice.end)
+    body = (sentence for sentence in notice.sentences if sentence.is_closed and sentence.has(*IN_BODY))
+    head = next((sentence.first.start for sentence in body), notice.end)
     places = [t for t in notice.find("city", "loose_exchange.euronext") if t.start < head or SIGNATURE.at(t)]
     places = [t for t in places if _market(t) and not notice.sentence(t).has("close", "label.company")]
     for token in (notice.find("market") or places)[:1]:

@@ -40,6 +40,8 @@ USUAL = [
     ("dividend", "When the last position is closed, the adjusted future is delisted."),
     ("dividend", "The factor was derived from yesterday's closing auction."),
     ("rights", "Shares not subscribed will be placed with institutional investors."),
+    ("dividend", "Eurex accepts no liability for incorrect information."),
+    ("close-out", "Positions that remain open will be settled at fair value."),
     ("close-out", "The contracts continue to trade until the last trading day."),
 ]
 
@@ -64,6 +66,11 @@ def test_a_departure_is_a_finding_at_its_sentence(kind, sentence):
 @pytest.mark.parametrize(("kind", "sentence"), USUAL)
 def test_like_words_in_the_usual_course_cost_no_review(kind, sentence):
     assert read(notice(kind, sentence)).findings == ()
+
+
+def test_a_count_that_includes_the_old_shares_is_doubted():
+    findings = read(page("Norda AG: Bonus Issue", "Holders get 4 shares for every 3 held, counting those.")).findings
+    assert any("may count the old shares" in finding.message for finding in findings)
 
 
 def test_cash_that_comes_with_shares_needs_its_amount():
@@ -100,6 +107,7 @@ def test_ordinary_trials_give_their_terms(name, values):
     [
         *("p1-19", "p1-21", "p1-31", "p1-40", "p1-48", "m1-07", "m1-10", "m1-18", "m1-31", "p2-it-valsesia"),
         *("p2-merlange", "p2-ribalta", "p2-verdillac", "p2-zurbrig", "m3-08", "m3-25", "m3-44", "m4-04", "m4-08"),
+        *("p1-43", "p2-montuval"),
     ],
 )
 def test_misleading_trials_go_to_review(name):
