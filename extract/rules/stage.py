@@ -47,6 +47,7 @@ def _cancels(notice: Notice, token: Token) -> bool:
     examples={
         "Corporate action: Rights issue - Cancellation": "stage=cancellation",
         "Norda AG: Special Dividend\nThe general meeting has rejected the special dividend.": "stage=cancellation",
+        "Norda AG: Special Dividend\n\nNo.\n\nCA270302DE": "",
         "Norda AG: Special Dividend\nFor this adjustment all orders are cancelled.": "",
         "Norda AG: Delisting\nThe stock exchange has agreed to revoke admission of the shares.": "",
     },
@@ -65,6 +66,7 @@ def cancellation(notice: Notice) -> Iterator[Statement]:
         return
     cues = {notice.sentence(token): token for token in reversed(notice.find("cancel")) if _cancels(notice, token)}
     prose = [sentence for sentence in notice.sentences if sentence.zone == "prose" and sentence.is_closed]
+    prose = [sentence for sentence in prose if not (sentence.first.has("numbered") and sentence.first.next.has("."))]
     judged = [*cues, *prose]
     leaning = {one: leanings["withdrawn"] for one, leanings in zip(judged, notice.all_leanings(judged), strict=True)}
     both = [token for sentence, token in cues.items() if leaning[sentence] > SURE]
