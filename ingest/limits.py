@@ -1,4 +1,4 @@
-"""Limits on what is read, each far above a real notice. docs/formats.md lists them."""
+"""Limits on what is read, each far above a real notice. docs/formats.md and docs/tables.md lists them."""
 
 MB = 1024 * 1024
 FILE_BYTES = 50 * MB
