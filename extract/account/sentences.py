@@ -55,6 +55,7 @@ BEARS_ON: dict[str, Bearing] = {
 }
 """By the reason for which a sentence is unread, or by the kind of value that no rule explains in it."""
 BEARS_ON |= {one.says: BEARS_ON[MEANS[one.unsettles]] for one in qualifiers().values() if one.unsettles}
+UNSETTLING = {f"qualifier.{one.name}": one for one in qualifiers().values() if one.unsettles}
 
 
 class _Accountant:
@@ -146,7 +147,7 @@ class _Accountant:
         # Proof beats wording: where the exchange's figures follow from the terms as read, those terms are settled.
         if self.proven and any(isinstance(s, Fact) and s.field in PROVEN_BY_RATIO for s in statements):
             understood.add("x-terms")
-        for qualifier in qualifiers().values() if sentence.has("qualifier") else ():
+        for qualifier in () if sentence.tags.isdisjoint(UNSETTLING) else UNSETTLING.values():
             if qualifier.unsettles not in understood and qualifier.is_unsettling(sentence, self.method):
                 return qualifier.says
         # A sentence that announces the action describes a business, in words that no training has met.
@@ -160,7 +161,8 @@ class _Accountant:
         ]
         bearing = leanings.towards(*unknown) + MISPLACED * leanings.towards(*misplaced)
         # Standing text is harmless only in a notice of its own method.
-        bearing += FOREIGN * leanings.towards(*self.other_methods) * (sentence.is_closed and not statements)
+        if sentence.is_closed and not statements:
+            bearing += FOREIGN * leanings.towards(*self.other_methods)
         if unknown and _doubt(bearing, min(leanings.unfamiliar, 2) if announces else leanings.unfamiliar) > MOST_DOUBT:
             return MEANS[max(unknown, key=leanings.__getitem__)]
         # All methods speak of strikes and prices; only a factor shows the ratio method.
