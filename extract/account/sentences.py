@@ -24,7 +24,8 @@ Verdict = tuple[Account, tuple[str, ...]]
 """A sentence's account, and the rules or reasons behind it."""
 
 MOST_DOUBT = 5
-"""A sentence with more doubt than this is unread. docs/measurements.md has the trade-off."""
+"""A sentence with more doubt than this is unread. A lower value catches more misleading sentences, and questions more
+harmless ones."""
 MISPLACED = 0.5
 FOREIGN = 0.25
 OTHER_METHOD = 0.7

@@ -32,6 +32,7 @@ NEW_NAMES = (
     Pattern("@label.new_name filler|is|':'|'\"'* name:capital|unknown"),
     Pattern("@label.new_name !to~10 is '\"'? name:capital"),
     Pattern("@label.new_name ','|'(' name:capital capital|name_link~5 legal_form ','|')'|'.'"),
+    Pattern("legal_form|company_word @renamed to|'\"'* name:capital&!date&!code"),
     Pattern("@action.name_change any~12 to|into '\"'? name:capital"),
 )
 SAME_NAME = 0.9
@@ -62,7 +63,8 @@ def _unowned(notice: Notice, isin: Token) -> Iterator[Statement]:
             weak="demerger" in settled(notice),
         )
     elif any(token.has("label.isin", "column.underlying_isin") for token in before) and not notice.facts("isin"):
-        yield fact("isin", isin, weak=True)
+        # Unclaimed, so that it is questioned if the notice gives the share another ISIN elsewhere.
+        yield fact("isin", isin, weak=True, takes=())
 
 
 @rule(
@@ -161,6 +163,7 @@ def from_products(notice: Notice) -> Iterator[Statement]:
     needs="actions.settled",
     examples={
         "Norda AG will change its name to Sudo Energy SE on Monday.": "terms.new_name=Sudo Energy SE",
+        "Norda AG will be renamed Sudo Energy SE on Monday.": "terms.new_name=Sudo Energy SE",
         "Norda AG: Spin-off\nThe unit is listed under the name Luma SA.": "terms.other_name=Luma SA",
     },
 )

@@ -11,7 +11,8 @@ from ..text.names import likeness
 from ..text.patterns import Match, Pattern
 from ..text.tokens import Token
 from .code_lists import code_run
-from .formula import OPERATORS, equals_figure
+from .formula import equals_figure
+from .formula_grammar import OPERATORS
 from .heading import announced
 
 RATIO = Pattern(

@@ -191,3 +191,16 @@ def test_an_action_of_an_unknown_kind_is_not_dropped():
     body = "The company Norda AG has announced a loyalty scheme. An adjustment of the affected contracts follows."
     result = read(page("Norda AG", body))
     assert (result.status, result.event.actions) == ("needs_review", ("other",))
+
+
+def test_a_second_isin_for_the_share_is_not_dropped():
+    result = read(BRENNHOLT.replace("\nOptions\n", "\nFrom then on their ISIN is DE000SLUMN16.\n\nOptions\n", 1))
+    assert any("DE000SLUMN16" in finding.message for finding in result.findings)
+
+
+@pytest.mark.parametrize(
+    ("words", "asks"), [("the sale of its pumps division", False), ("a division of the shares", True)]
+)
+def test_a_division_is_a_split_only_if_it_is_of_shares(words, asks):
+    result = read(page(SPECIAL, f"will pay, following {words}, a special dividend of EUR 2.00."))
+    assert any(finding.code in ("unknown_action", "missing_term") for finding in result.findings) == asks
