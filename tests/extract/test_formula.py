@@ -18,7 +18,7 @@ LANGUAGES = {
 
 
 def outcome(action, lines):
-    result = read(page(action[0], f"{action[1]}\n\n{lines}\n"))
+    result = read(page(f"Norda AG: {action[0]}", f"Norda AG {action[1]}\n\n{lines}\n"))
     return result.event.formula, {f.code for f in result.findings if f.code.startswith("formula")}
 
 

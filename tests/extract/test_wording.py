@@ -202,5 +202,7 @@ def test_a_second_isin_for_the_share_is_not_dropped():
     ("words", "asks"), [("the sale of its pumps division", False), ("a division of the shares", True)]
 )
 def test_a_division_is_a_split_only_if_it_is_of_shares(words, asks):
-    result = read(page(SPECIAL, f"will pay, following {words}, a special dividend of EUR 2.00."))
-    assert any(finding.code in ("unknown_action", "missing_term") for finding in result.findings) == asks
+    result = read(
+        page(f"Norda AG: {SPECIAL}", f"Norda AG will pay, following {words}, a special dividend of EUR 2.00.")
+    )
+    assert bool(result.findings) == asks
