@@ -7,28 +7,23 @@ from typing import Any
 from ..model import OPTION_KINDS, AdjustedSeries, Adjustment, Deliverable
 from ..model.event import CLOSE_OUTS
 from .opening import delivered, name_of
-from .sections import Section, count_of, counted, listed, money, shown, spoken, table, with_cents
+from .sections import (
+    FUTURE_TERMS,
+    OPTION_TERMS,
+    Section,
+    count_of,
+    counted,
+    listed,
+    money,
+    shown,
+    spoken,
+    table,
+    with_cents,
+)
 
 SIDES = {"C": "Call", "P": "Put"}
-OPTIONS = {
-    "strike": "Strike",
-    "new_strike": "New strike",
-    "version": "Version",
-    "new_version": "New version",
-    "size": "Size",
-    "new_size": "New size",
-    "o_class_size": "O-class size",
-    "settlement_value": "Settlement value",
-}
-FUTURES = {
-    "settlement_price": "Settlement price",
-    "new_settlement_price": "New settlement price",
-    "size": "Size",
-    "new_size": "New size",
-    "new_accrued_distributions": "New accrued distributions",
-    "new_accrued_funding": "New accrued funding",
-    "settlement_value": "Settlement value",
-}
+OPTIONS = OPTION_TERMS | {"settlement_value": "Settlement value"}
+FUTURES = FUTURE_TERMS | {"settlement_value": "Settlement value"}
 COUNTS = frozenset({"version", "new_version", "size", "new_size", "o_class_size"})
 NOT_CALCULATED = "The figures for this series are not confirmed yet."
 EQUALISATION = "Equalisation is shown for one contract held long. For a short position, receiving and paying swap."

@@ -12,6 +12,24 @@ MONTHS = "January February March April May June July August September October No
 CENT_PLACES = 2
 WITHOUT_CENTS = ("GBX", "ISK", "JPY", "KRW")
 
+OPTION_TERMS = {
+    "strike": "Strike",
+    "new_strike": "New strike",
+    "version": "Version",
+    "new_version": "New version",
+    "size": "Size",
+    "new_size": "New size",
+    "o_class_size": "O-class size",
+}
+FUTURE_TERMS = {
+    "settlement_price": "Settlement price",
+    "new_settlement_price": "New settlement price",
+    "size": "Size",
+    "new_size": "New size",
+    "new_accrued_distributions": "New accrued distributions",
+    "new_accrued_funding": "New accrued funding",
+}
+
 
 @dataclass
 class Table:

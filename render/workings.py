@@ -3,29 +3,13 @@
 from collections.abc import Iterator
 
 from ..model import OPTION_KINDS, AdjustedSeries, Adjustment, Check
-from .sections import Section, Table, delivery, facts_of, money, shown, spoken, table
+from .sections import FUTURE_TERMS, OPTION_TERMS, Section, Table, delivery, facts_of, money, shown, spoken, table
 from .standing import book_warning
 from .terms import METHODS
 
 SERIES_KEY = {"product": "Product", "expiry": "Expiry", "call_put": "C/P"}
-OPTION_COLUMNS = SERIES_KEY | {
-    "strike": "Strike",
-    "new_strike": "New strike",
-    "version": "Version",
-    "new_version": "New version",
-    "size": "Size",
-    "new_size": "New size",
-    "o_class_size": "O-class size",
-    "equalisation": "Equalisation",
-}
-FUTURE_COLUMNS = SERIES_KEY | {
-    "settlement_price": "Settlement price",
-    "new_settlement_price": "New settlement price",
-    "size": "Size",
-    "new_size": "New size",
-    "new_accrued_distributions": "New accrued distributions",
-    "new_accrued_funding": "New accrued funding",
-}
+OPTION_COLUMNS = SERIES_KEY | OPTION_TERMS | {"equalisation": "Equalisation"}
+FUTURE_COLUMNS = SERIES_KEY | FUTURE_TERMS
 SETTLED_COLUMNS = SERIES_KEY | {"strike": "Strike", "size": "Size", "settlement_value": "Settlement value"}
 POSITION_COLUMNS = {
     "value_before": "Value before",

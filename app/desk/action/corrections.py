@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from ....adjust.dates import date_findings
 from ....model import Event, ExdateError, Finding
 from .fields import changed_event, flatten, text_of
-from .findings import SHARES
+from .findings import with_partners
 from .merging import Merged
 from .state import Correction
 
@@ -47,8 +47,7 @@ def moved_by_hand(merged: Merged, corrections: tuple[Correction, ...]) -> bool:
 
 def unprompted(merged: Merged, corrections: Iterable[Correction]) -> bool:
     """A person changed a value that was read without doubt. An unread sentence may be why, and is then not harmless."""
-    doubted = {doubt.field for _, doubt in merged.doubts}
-    doubted |= set(SHARES) if doubted & set(SHARES) else set()
+    doubted = with_partners(doubt.field for _, doubt in merged.doubts if doubt.field)
     return any(
         one.field not in doubted and one.field.startswith(OUTCOME) and text_of(one.value) != one.read_as
         for one in corrections

@@ -6,12 +6,10 @@ from typing import Literal, NamedTuple
 from ....model import Event, Finding
 from ..store import Store
 from .fields import flatten
-from .findings import between, finding_id, sentence_of
+from .findings import between, finding_id, sentence_of, with_partners
 from .patterns import patterns_of
 from .relations import Neighbour, disagreements
 from .state import State
-
-PAIRED = {"terms.old_shares": "terms.new_shares"}
 
 
 class Settled(NamedTuple):
@@ -25,12 +23,12 @@ class Settled(NamedTuple):
 
 def unanswered(doubts: Iterable[tuple[int, Finding]], event: Event, corrected: Iterable[str]) -> dict[Finding, int]:
     """The doubts of reading, each with its notice, but for those on a field that was set since."""
-    answered = {PAIRED.get(field, field) for field in corrected}
+    answered = with_partners(corrected)
     known = flatten(event)
     return {
         doubt: notice
         for notice, doubt in doubts
-        if PAIRED.get(doubt.field or "", doubt.field) not in answered
+        if doubt.field not in answered
         and not (doubt.code == "missing_term" and any(path.startswith(doubt.field or "?") for path in known))
     }
 

@@ -1,7 +1,7 @@
 """How a finding is named, and the answers that settle it with one click."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from ....model import Event, ExdateError, Finding
@@ -43,6 +43,10 @@ def finding_id(finding: Finding) -> str:
     words = sentence_of(finding) or f"{finding.message} {finding.evidence.text if finding.evidence else ''}"
     text = "".join(f"{finding.code}|{finding.field}|{words}".split())
     return "f" + hashlib.sha256(text.encode(errors="replace")).hexdigest()[:9]
+
+
+def with_partners(fields: Iterable[str]) -> set[str]:
+    return {path for field in fields for path in TOGETHER.get(field, (field,))}
 
 
 def between(finding: Finding, *events: Event) -> Finding:

@@ -69,14 +69,16 @@ def _from_books(store: Store, case: Case) -> Iterator[Change]:
 
 def why_not(store: Store, case: Case, who: str) -> str | None:
     """What keeps this person from approving the action."""
+    if not is_on(store):
+        return None
     made = dict.fromkeys(what for name, what in _made(store, case) if folded(name) == folded(who))
-    if not (made and is_on(store)):
+    if not made:
         return None
     return f"four eyes: {who} changed the {' and '.join(made)} of action {case.report.id}, so another must approve it"
 
 
 def require_checker(store: Store, case: Case, who: str) -> None:
-    if is_on(store) and (reason := why_not(store, case, who)):
+    if reason := why_not(store, case, who):
         raise DeniedError(reason)
 
 

@@ -5,13 +5,11 @@ from typing import NamedTuple
 from ....model import ExdateError, Finding
 from ..action.cases import Case
 from ..action.fields import changed_event, flatten, text_of
-from ..action.findings import finding_id
+from ..action.findings import SHARES, finding_id
 from ..action.refreshing import refresh
 from ..action.state import Settlement, State, save_state
 from ..store import Store
 from .review import editing
-
-SHARES = {"terms.new_shares", "terms.old_shares"}
 
 
 class Step(NamedTuple):
@@ -31,7 +29,7 @@ def _together(state: State) -> list[set[str]]:
     sources = {correction.source for correction in state.corrections if correction.source}
     ties = [
         *({field} for field in fields),
-        fields & SHARES,
+        fields.intersection(SHARES),
         *(_rests_on(settlement, fields) for settlement in state.settlements),
         *({one.field for one in state.corrections if one.source == source} for source in sources),
     ]
